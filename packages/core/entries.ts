@@ -1,0 +1,99 @@
+/** What the journal holds. Times are milliseconds since 1970, with a fraction. */
+
+export type Resolution = 'SUCCESS' | 'WARNING' | 'FAILED';
+
+export type Transport = 'udp' | 'tcp' | 'tls' | 'ws' | 'wss';
+
+/** An IP address, without brackets, and a port. */
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
+
+/** Something wrong with a received message. */
+export interface Problem {
+  readonly severity: 'error' | 'warning';
+  readonly message: string;
+  /** The rule that was broken, such as `RFC 3261 §20.16`. */
+  readonly rule: string;
+}
+
+export interface StepEntry {
+  readonly kind: 'step';
+  readonly id: number;
+  /** The procedure that this step ran in. */
+  readonly parent: number | undefined;
+  readonly party: string;
+  /** The function, such as `waitResponse`. */
+  readonly name: string;
+  /** Its arguments in a few words, such as `401 to REGISTER`. */
+  readonly detail: string;
+  readonly time: number;
+  end?: number;
+  /** Absent if the step was stopped by another step's failure. */
+  output?: string;
+  resolution?: Resolution;
+  /** Why the step failed the test, if it did. */
+  failure?: string;
+}
+
+export interface MessageEntry {
+  readonly kind: 'message';
+  readonly time: number;
+  readonly party: string;
+  readonly direction: 'sent' | 'received';
+  /** `sip`, `http`, ... */
+  readonly protocol: string;
+  readonly transport: Transport;
+  readonly local: Address;
+  readonly remote: Address;
+  /** The rung's text in a ladder, such as `INVITE` or `200 OK (BYE)`. May hold a device's text. */
+  readonly label: string;
+  /** The message as the protocol sees it: after decryption, without WebSocket framing. */
+  readonly bytes: Uint8Array;
+  readonly retransmission: boolean;
+}
+
+export const LOG_CATEGORIES = [
+  'sent',
+  'received',
+  'matched',
+  'flow',
+  'timeline',
+  'callStates',
+  'media',
+  'times',
+  'errors',
+  'user',
+] as const;
+
+export type LogCategory = (typeof LOG_CATEGORIES)[number];
+
+export interface LogEntry {
+  readonly kind: 'log';
+  readonly time: number;
+  readonly party: string;
+  readonly category: LogCategory;
+  readonly text: string;
+}
+
+export interface WarningEntry {
+  readonly kind: 'warning';
+  readonly time: number;
+  readonly party: string;
+  readonly text: string;
+}
+
+export type Entry = StepEntry | MessageEntry | LogEntry | WarningEntry;
+
+/** A journal at the end of its test. Every report is derived from this. */
+export interface JournalRecord {
+  /** In the order in which they began. */
+  readonly entries: readonly Entry[];
+  /** Entries left out because the journal was full. */
+  readonly dropped: number;
+  /** Step name, then output, then how often. */
+  readonly outputs: Readonly<Record<string, Readonly<Record<string, number>>>>;
+  readonly counters: Readonly<Record<string, number>>;
+  readonly warnings: number;
+}
