@@ -1,0 +1,38 @@
+import type {} from 'vitest';
+import type { PackedJournal } from './packed-journal.ts';
+
+/** What a shipped spec says about itself. */
+export interface SpecInfo {
+  readonly id: string;
+  readonly title: string;
+  /** Such as `RFC 3261 §10.3`; several are joined by `; `. */
+  readonly rule: string;
+  readonly level: 'MUST' | 'SHOULD';
+  readonly needs: {
+    readonly roles: readonly string[];
+    readonly features: readonly string[];
+    readonly numbers: readonly string[];
+  };
+}
+
+/** The device under test, as the reports name it. */
+export interface DeviceInfo {
+  readonly name: string;
+  readonly role: string;
+  /** `host:port`, with an IPv6 address in brackets. */
+  readonly address: string;
+  readonly transport?: string | undefined;
+  readonly domain?: string | undefined;
+  readonly features: readonly string[];
+  readonly embedded: boolean;
+  readonly userAgent?: string | undefined;
+}
+
+declare module 'vitest' {
+  interface TaskMeta {
+    /** Set at collection, so that a skipped spec has it too. */
+    offhookSpec?: SpecInfo;
+    /** Set at teardown. */
+    offhookJournal?: PackedJournal;
+  }
+}

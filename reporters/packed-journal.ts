@@ -1,0 +1,33 @@
+import type { Entry, JournalRecord, LogSettings, MessageEntry } from '#core';
+
+type PackedMessage = Omit<MessageEntry, 'bytes'> & { readonly base64: string };
+
+/** A journal as it travels from a test worker to the reporters: nothing in it is lost as JSON. */
+export interface PackedJournal extends Omit<JournalRecord, 'entries'> {
+  readonly entries: readonly (Exclude<Entry, MessageEntry> | PackedMessage)[];
+  readonly log: LogSettings;
+}
+
+export function packJournal(journal: JournalRecord, log: LogSettings): PackedJournal {
+  return {
+    entries: journal.entries.map((entry) => (entry.kind === 'message' ? packMessage(entry) : { ...entry })),
+    dropped: journal.dropped,
+    outputs: Object.fromEntries(Object.entries(journal.outputs).map(([step, counts]) => [step, { ...counts }])),
+    counters: { ...journal.counters },
+    warnings: journal.warnings,
+    log: { categories: [...log.categories], channels: [...log.channels], timestamps: log.timestamps },
+  };
+}
+
+export function unpackJournal({ entries, dropped, outputs, counters, warnings }: PackedJournal): JournalRecord {
+  const unpacked = entries.map((entry) => (entry.kind === 'message' ? unpackMessage(entry) : entry));
+  return { entries: unpacked, dropped, outputs, counters, warnings };
+}
+
+function packMessage({ bytes, ...message }: MessageEntry): PackedMessage {
+  return { ...message, base64: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('base64') };
+}
+
+function unpackMessage({ base64, ...message }: PackedMessage): MessageEntry {
+  return { ...message, bytes: Buffer.from(base64, 'base64') };
+}
