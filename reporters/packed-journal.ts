@@ -19,9 +19,9 @@ export function packJournal(journal: JournalRecord, log: LogSettings): PackedJou
   };
 }
 
-export function unpackJournal({ entries, dropped, outputs, counters, warnings }: PackedJournal): JournalRecord {
-  const unpacked = entries.map((entry) => (entry.kind === 'message' ? unpackMessage(entry) : entry));
-  return { entries: unpacked, dropped, outputs, counters, warnings };
+export function unpackJournal(packed: PackedJournal): JournalRecord & { readonly log: LogSettings } {
+  const entries = packed.entries.map((entry) => (entry.kind === 'message' ? unpackMessage(entry) : entry));
+  return { ...packed, entries };
 }
 
 function packMessage({ bytes, ...message }: MessageEntry): PackedMessage {

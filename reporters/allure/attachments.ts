@@ -1,0 +1,49 @@
+import { printable, type JournalRecord } from '#core';
+import { writePcap } from '#net';
+import { renderLadderSvg } from '../journal/ladder-svg.ts';
+import { buildLadder } from '../journal/ladder.ts';
+import { renderMessageLog } from '../journal/message-log.ts';
+import { packetsOf } from '../journal/packets.ts';
+import type { DeviceInfo } from '../meta.ts';
+import type { TestResult } from '../run.ts';
+import { alignColumns } from '../text.ts';
+import { attachmentMessage, type RuntimeMessage } from './messages.ts';
+
+const PCAP = 'application/vnd.tcpdump.pcap';
+
+/** What would be empty is left out. */
+export function attachmentsOf(result: TestResult, device: DeviceInfo | undefined): RuntimeMessage[] {
+  const { journal } = result;
+  const printed = textAttachment('Console', result.console);
+  if (journal === undefined) return printed;
+  const ladder = buildLadder(journal, device);
+  return [
+    ...(ladder ? [attachmentMessage('Ladder', renderLadderSvg(ladder), 'image/svg+xml', '.svg')] : []),
+    ...textAttachment('Message log', renderMessageLog(journal, journal.log)),
+    ...(ladder ? [attachmentMessage(captureName(result), writePcap(packetsOf(journal)), PCAP, '.pcap')] : []),
+    ...textAttachment('Counters and outputs', renderCounts(journal)),
+    ...printed,
+  ];
+}
+
+/** A browser saves the file under this name. */
+function captureName({ spec, title }: TestResult): string {
+  const words = (spec?.id ?? title).match(/[\p{L}\p{N}]+/gu) ?? ['capture'];
+  return `${words.join('-').slice(0, 60)}.pcap`;
+}
+
+function textAttachment(name: string, text: string): RuntimeMessage[] {
+  return text === '' ? [] : [attachmentMessage(name, text, 'text/plain', '.txt')];
+}
+
+function renderCounts({ counters, outputs }: JournalRecord): string {
+  const outputCounts = Object.entries(outputs).flatMap(([step, counts]) =>
+    Object.entries(counts).map(([output, count]) => [`${step} → ${output}`, count] as const),
+  );
+  return [...table('Counters', Object.entries(counters)), ...table('Outputs', outputCounts)].join('\n');
+}
+
+function table(title: string, counts: readonly (readonly [string, number])[]): string[] {
+  const rows = counts.map(([name, count]) => [`  ${printable(name, 100)}`, String(count)] as const);
+  return rows.length === 0 ? [] : [title, ...alignColumns(rows).toSorted(), ''];
+}

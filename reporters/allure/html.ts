@@ -1,0 +1,58 @@
+import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { printable } from '#core';
+import type { DeviceInfo } from '../meta.ts';
+import { plainText } from '../text.ts';
+import { categoryRules } from './categories.ts';
+import { seal } from './seal.ts';
+
+const TIME_LIMIT = 600_000;
+
+/** The whole report as one page. */
+export async function renderHtml(resultsDir: string, device: DeviceInfo | undefined): Promise<string> {
+  const scratch = await mkdtemp(join(tmpdir(), 'offhook-report-'));
+  try {
+    const [config, output] = [join(scratch, 'allurerc.json'), join(scratch, 'report')];
+    await writeFile(config, JSON.stringify(configure(output, device)));
+    // Allure takes the folder as a glob pattern, so it gets no part of the user's path.
+    const said = await runAllure(['generate', basename(resultsDir), '--config', config], dirname(resultsDir));
+    const page = join(output, 'index.html');
+    if (!existsSync(page)) throw new Error(`Allure wrote no page. ${said}`);
+    return seal(await readFile(page, 'utf8'));
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+}
+
+function configure(output: string, device: DeviceInfo | undefined): object {
+  return {
+    name: device ? `Offhook: ${printable(device.name, 80)}` : 'Offhook',
+    output,
+    categories: { rules: categoryRules().map((rule) => ({ ...rule, groupByMessage: false, expand: true })) },
+    hideLabels: ['host', 'thread', 'language', 'framework'],
+    plugins: {
+      awesome: { options: { singleFile: true, reportLanguage: 'en', stepTreeExpansion: 'expand_failed_only' } },
+      agent: { enabled: false },
+    },
+  };
+}
+
+/**
+ * In a process of its own, since Allure calls `process.exit` on failure. With an empty environment it finds no service
+ * token, CI server or git remote to contact or to name in the page. Resolves to what it printed.
+ */
+function runAllure(args: readonly string[], cwd: string): Promise<string> {
+  const cli = join(dirname(createRequire(import.meta.url).resolve('allure')), '..', 'cli.js');
+  const options = { cwd, env: { PATH: '', ELECTRON_RUN_AS_NODE: '1' }, timeout: TIME_LIMIT };
+  return new Promise((resolve, reject) => {
+    execFile(process.execPath, [cli, ...args], options, (error, stdout, stderr) => {
+      const said = plainText(`${stderr}${stdout}`.trim().slice(0, 2000));
+      if (error) reject(new Error(`Allure ended with ${error.signal ?? error.code}. ${said}`, { cause: error }));
+      else resolve(said);
+    });
+  });
+}

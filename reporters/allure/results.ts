@@ -1,0 +1,117 @@
+import { createHash } from 'node:crypto';
+import AllureVitestReporter, { type AllureVitestReporterConfig } from 'allure-vitest/reporter';
+import type { RunnerTask } from 'vitest';
+import type { Vitest } from 'vitest/node';
+import { printable } from '#core';
+import type { DeviceInfo, SpecInfo } from '../meta.ts';
+import type { Run, TestResult } from '../run.ts';
+import { escapeMarkup } from '../text.ts';
+import { attachmentsOf } from './attachments.ts';
+import { categoryOf, categoryRules, statusMessage } from './categories.ts';
+import { stepMessages, type NameValue } from './messages.ts';
+import { ruleLinks } from './rule-links.ts';
+import { stepsOf } from './steps.ts';
+
+type Listener = NonNullable<AllureVitestReporterConfig['listeners']>[number];
+type AllureResult = Parameters<NonNullable<Listener['beforeTestResultWrite']>>[0];
+type Categories = NonNullable<AllureVitestReporterConfig['categories']>;
+
+/** These would hold the path that the package is installed at. */
+const PATH_LABELS = new Set(['package', '_fallbackTestCaseId']);
+
+/** Hands each result to allure-vitest as a finished task, with the runtime messages that a worker would have sent. */
+export function writeAllureResults({ results, device }: Run, resultsDir: string): void {
+  let complete: (allure: AllureResult) => void;
+  const reporter = new AllureVitestReporter({
+    resultsDir,
+    environmentInfo: environmentOf(device),
+    categories: categoryRules() as Categories,
+    listeners: [{ beforeTestResultWrite: (allure) => complete(allure) }],
+  });
+  // With no project to see, it installs neither its set-up file nor its runner in the workers.
+  reporter.onInit({ projects: [] } as unknown as Vitest);
+  const identities = new Set<string>();
+  for (const result of results) {
+    const identity = identify(result, identities);
+    complete = (allure) => describe(allure, result, identity);
+    reporter.handleTask(toTask(result, device));
+  }
+}
+
+/** The same from run to run, and never shared: Allure takes a second result for a retry and hides the first. */
+function identify({ project, spec, suite, groups, title }: TestResult, taken: Set<string>): string {
+  const name = [project, ...(spec ? [spec.id] : [suite, ...groups, title])].filter(Boolean).join(' > ');
+  let identity = name;
+  for (let occurrence = 2; taken.has(identity); occurrence += 1) identity = `${name} (${occurrence})`;
+  taken.add(identity);
+  return identity;
+}
+
+function toTask(result: TestResult, device: DeviceInfo | undefined): RunnerTask {
+  const steps = result.journal ? stepsOf(result.journal).flatMap(stepMessages) : [];
+  const task = {
+    type: 'test',
+    mode: 'run',
+    name: result.title,
+    file: { filepath: result.file },
+    meta: { allureRuntimeMessages: [...steps, ...attachmentsOf(result, device)] },
+    result: { state: result.status === 'skipped' ? 'skip' : 'pass', startTime: result.start },
+  };
+  return task as unknown as RunnerTask;
+}
+
+/** Sets what allure-vitest would guess from a path or from the wording of an error. */
+function describe(allure: AllureResult, result: TestResult, identity: string): void {
+  const { project, suite, groups, spec } = result;
+  allure.fullName = identity;
+  allure.testCaseId = allure.historyId = createHash('sha256').update(identity).digest('hex').slice(0, 32);
+  allure.titlePath = [project, suite, ...groups].filter(Boolean);
+  allure.stop = Math.round(result.start + result.duration);
+  allure.labels = [...allure.labels.filter(({ name }) => !PATH_LABELS.has(name)), ...labelsOf(result)];
+  if (spec) {
+    allure.links.push(...ruleLinks(spec.rule));
+    allure.descriptionHtml = describeSpec(spec);
+  }
+  const [failure] = result.failures;
+  if (failure === undefined) {
+    allure.statusDetails = result.status === 'skipped' ? { message: result.reason } : {};
+    return;
+  }
+  const message = statusMessage(result.failures);
+  allure.status = categoryOf(message).status as AllureResult['status'];
+  allure.statusDetails = { message, trace: failure.trace, expected: failure.expected, actual: failure.actual };
+}
+
+function labelsOf({ project, suite, groups, spec, journal, retries }: TestResult): NameValue[] {
+  const labels = [
+    { name: 'parentSuite', value: project },
+    { name: 'suite', value: suite },
+    { name: 'subSuite', value: groups.join(' > ') },
+    { name: 'spec', value: spec?.id ?? '' },
+    { name: 'level', value: spec?.level ?? '' },
+    { name: 'tag', value: spec?.level ?? '' },
+    { name: 'tag', value: journal?.warnings ? 'warning' : '' },
+    { name: 'tag', value: retries > 0 ? 'retried' : '' },
+  ];
+  return labels.filter(({ value }) => value !== '');
+}
+
+function describeSpec({ level, rule, needs }: SpecInfo): string {
+  const needed = Object.entries(needs).filter(([, values]) => values.length > 0);
+  const list = needed.map(([kind, values]) => `${kind} ${values.join(', ')}`).join('; ');
+  return `<p>${escapeMarkup(`${level}, by ${rule}.${list && ` Needs: ${list}.`}`)}</p>`;
+}
+
+function environmentOf(device: DeviceInfo | undefined): Record<string, string> {
+  const rows = {
+    Device: device && `${device.name}${device.embedded ? ' (embedded)' : ''}`,
+    Role: device?.role,
+    Address: device?.address,
+    Transport: device?.transport,
+    Domain: device?.domain,
+    Features: device?.features.join(', '),
+    'User-Agent': device?.userAgent,
+    Node: process.version,
+  };
+  return Object.fromEntries(Object.entries(rows).flatMap(([key, value]) => (value ? [[key, printable(value)]] : [])));
+}

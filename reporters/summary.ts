@@ -1,0 +1,111 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { messageOf, printable, printableLines, UsageError } from '#core';
+import type { DeviceInfo } from './meta.ts';
+import type { Run, TestResult } from './run.ts';
+import { partyName } from './text.ts';
+
+export const SUMMARY_FILE = 'summary.json';
+
+type Counts = Readonly<Record<string, number>>;
+
+export interface SummaryTest {
+  /** The spec's id; empty for any other test. */
+  readonly id: string;
+  readonly name: string;
+  readonly status: TestResult['status'];
+  readonly reason: string;
+  readonly suite: string;
+  readonly file: string;
+  /** Milliseconds. */
+  readonly duration: number;
+  readonly warnings: readonly string[];
+}
+
+/** `summary.json`. Keys may be added within a format; none is removed or changes its meaning. */
+export interface Summary {
+  readonly format: 1;
+  readonly totals: Readonly<Record<TestResult['status'] | 'warnings', number>>;
+  readonly tests: readonly SummaryTest[];
+  readonly outputs: Readonly<Record<string, Counts>>;
+  readonly counters: Counts;
+  readonly load: Readonly<Record<'attempted' | 'succeeded' | 'failed', number>>;
+  readonly device: DeviceInfo | null;
+  readonly interrupted: boolean;
+  /** Present if the run did not start, or no test executed. */
+  readonly error?: string;
+}
+
+export function summarize({ results, device, interrupted, error }: Run): Summary {
+  const journals = results.flatMap(({ journal }) => journal ?? []);
+  const count = (status: TestResult['status']): number => results.filter((result) => result.status === status).length;
+  return {
+    format: 1,
+    totals: {
+      passed: count('passed'),
+      failed: count('failed'),
+      skipped: count('skipped'),
+      warnings: journals.reduce((sum, { warnings }) => sum + warnings, 0),
+    },
+    tests: results.map(summarizeTest),
+    outputs: merge(
+      journals.map(({ outputs }) => outputs),
+      addCounts,
+    ),
+    counters: addCounts(journals.map(({ counters }) => counters)),
+    load: { attempted: 0, succeeded: 0, failed: 0 },
+    device: device === undefined ? null : publicFields(device),
+    interrupted,
+    ...(error === undefined ? {} : { error: printableLines(error) }),
+  };
+}
+
+export async function readSummary(outDir: string): Promise<Summary> {
+  const path = join(outDir, SUMMARY_FILE);
+  let summary: Partial<Summary> | null;
+  try {
+    summary = JSON.parse(await readFile(path, 'utf8')) as Partial<Summary> | null;
+  } catch (error) {
+    throw new UsageError(`Cannot read the summary ${path}: ${messageOf(error)}`, { cause: error });
+  }
+  if (summary?.format !== 1 || typeof summary.totals?.failed !== 'number' || !Array.isArray(summary.tests)) {
+    throw new UsageError(`${path} is not an Offhook summary of format 1.`);
+  }
+  return summary as Summary;
+}
+
+export function warningsOf({ journal }: TestResult): string[] {
+  return (journal?.entries ?? []).flatMap((entry) =>
+    entry.kind === 'warning' ? `${printable(partyName(entry.party))}: ${printableLines(entry.text)}` : [],
+  );
+}
+
+function summarizeTest(result: TestResult): SummaryTest {
+  const { spec, name, status, reason, suite, file, duration } = result;
+  const warnings = warningsOf(result);
+  return { id: spec?.id ?? '', name, status, reason, suite, file, duration: Math.round(duration), warnings };
+}
+
+/** Field by field, so that a caller who hands over more, such as a whole profile, leaks nothing. */
+function publicFields(device: DeviceInfo): DeviceInfo {
+  const { name, role, address, transport, domain, features, embedded, userAgent } = device;
+  return { name, role, address, transport, domain, features, embedded, userAgent };
+}
+
+function addCounts(tables: readonly Counts[]): Counts {
+  return merge(tables, (counts) => counts.reduce((sum, count) => sum + count, 0));
+}
+
+/** Joins tables by key, in key order. A device chooses some of the keys, hence the Map. */
+function merge<Value>(
+  tables: readonly Readonly<Record<string, Value>>[],
+  combine: (values: Value[]) => Value,
+): Record<string, Value> {
+  const byKey = new Map<string, Value[]>();
+  for (const [key, value] of tables.flatMap((table) => Object.entries(table))) {
+    const values = byKey.get(key) ?? [];
+    values.push(value);
+    byKey.set(key, values);
+  }
+  return Object.fromEntries([...byKey.keys()].toSorted().map((key) => [key, combine(byKey.get(key) ?? [])]));
+}
