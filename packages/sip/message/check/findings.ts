@@ -1,0 +1,50 @@
+import { printable, type Problem } from '#core';
+import { MAX_PROBLEMS } from '../limits.ts';
+
+const NONE: readonly Problem[] = Object.freeze([]);
+const QUOTED_LENGTH = 100;
+const URI_PASSWORD = /(sips?:[^:@<>[\s]*:)[^@<>]*@/gi;
+
+/** Collects the problems of one message. Each reads "subject fault: offending text". */
+export class Findings {
+  readonly #errors: Problem[] = [];
+  readonly #warnings: Problem[] = [];
+  #subject = '';
+  #rule = '';
+  #text = '';
+
+  /** Says what is checked from here on, by which rule, and what text to quote if it is wrong. */
+  about(subject: string, rule: string, text = ''): this {
+    this.#subject = subject;
+    this.#rule = rule;
+    this.#text = text;
+    return this;
+  }
+
+  error(fault: string, rule?: string): void {
+    this.#add(this.#errors, 'error', fault, rule);
+  }
+
+  warning(fault: string, rule?: string): void {
+    this.#add(this.#warnings, 'warning', fault, rule);
+  }
+
+  list(): readonly Problem[] {
+    return this.#errors.length + this.#warnings.length === 0 ? NONE : [...this.#errors, ...this.#warnings];
+  }
+
+  #add(problems: Problem[], severity: Problem['severity'], fault: string, rule = this.#rule): void {
+    if (problems.length === MAX_PROBLEMS) return;
+    const text = this.#text.slice(0, 10 * QUOTED_LENGTH).replace(URI_PASSWORD, '$1***@');
+    const message = `${printable(this.#subject, 40)} ${fault}${text && `: ${printable(text, QUOTED_LENGTH)}`}`;
+    if (!problems.some((problem) => problem.message === message)) problems.push({ severity, message, rule });
+  }
+}
+
+/** Judges one value, and reports to the findings. */
+export type Check = (value: string, findings: Findings) => void;
+
+/** A piece of a device's text, fit to stand within a fault. */
+export function shown(text: string): string {
+  return `"${printable(text, 30)}"`;
+}

@@ -1,0 +1,10 @@
+export { buildMultipart, type BodyPart, type MultipartOptions, type PartInput } from './body.ts';
+export { StreamFramer, type Frame } from './framer.ts';
+export { MAX_MESSAGE_BYTES } from './limits.ts';
+export { SipMessage, type CSeq } from './message.ts';
+export { formatNameAddress, parseNameAddress, type NameAddress, type NameAddressInput } from './name-address.ts';
+export { canonicalName, splitList } from './names.ts';
+export { splitParams, type Params, type ParamsInput } from './params.ts';
+export type { Field } from './rows.ts';
+export { formatUri, parseUri, sameUri, type SipUri, type SipUriInput } from './uri.ts';
+export { formatVia, parseVia, type Via, type ViaInput } from './via.ts';
