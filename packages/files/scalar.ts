@@ -1,0 +1,29 @@
+import { parseDuration } from '#core';
+import { typesOf, type Schema } from './schema.ts';
+
+const NUMBER = /^[+-]?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i;
+const TRUE = /^(?:true|yes|y|on|1)$/i;
+const FALSE = /^(?:false|no|n|off|0)$/i;
+
+/** What `typed` means where `schema` applies. Text that fits no reading stays text, for the validator to refuse. */
+export function readScalar(typed: string, schema: Schema): string | number | boolean {
+  if (schema.writeOnly) return typed;
+  const text = typed.trim();
+  const [type] = typesOf(schema);
+  if (schema.enum) return schema.enum.find((name) => name.toLowerCase() === text.toLowerCase()) ?? text;
+  if (type === 'boolean' && (TRUE.test(text) || FALSE.test(text))) return TRUE.test(text);
+  if ((type === 'number' || type === 'integer') && NUMBER.test(text)) return Number(text);
+  return schema['x-unit'] ? readTime(text, schema) : text;
+}
+
+function readTime(text: string, schema: Schema): string | number {
+  let amount: number;
+  try {
+    amount = Number((parseDuration(text) / (schema['x-unit'] === 's' ? 1000 : 1)).toPrecision(15));
+  } catch {
+    // Well formed or not, it is no time that the schema allows, and its pattern alone cannot tell.
+    return NaN;
+  }
+  const isInRange = amount >= (schema.minimum ?? 0) && amount <= (schema.maximum ?? Infinity);
+  return schema['x-keep-text'] && isInRange ? text.toLowerCase() : amount;
+}

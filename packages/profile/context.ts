@@ -1,0 +1,42 @@
+import { isAbsolute, join } from 'node:path';
+import { UsageError } from '#core';
+import type { CheckedData, Mistakes, Path } from '#files';
+
+/** What the parts of a profile need while they are resolved. */
+export interface Context {
+  readonly checked: CheckedData;
+  /** For mistakes in the files that the profile names. */
+  readonly mistakes: Mistakes;
+  readonly baseDirectory: string;
+}
+
+/** A path from the profile. One written on Windows also works elsewhere. */
+export function locate(file: string, { baseDirectory }: Context): string {
+  return isAbsolute(file) ? file : join(baseDirectory, file.replaceAll('\\', '/'));
+}
+
+/** Turns a `UsageError` of `read` into a mistake in the field, so that checking goes on. */
+export async function attempt<T>(path: Path, context: Context, read: () => T | Promise<T>): Promise<T | undefined> {
+  try {
+    return await read();
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    context.checked.report(path, error.message.replaceAll('\n ', ''));
+    return undefined;
+  }
+}
+
+/** Reads an optional field with `attempt`. */
+export async function field<Input, T>(
+  value: Input | undefined,
+  path: Path,
+  context: Context,
+  read: (value: Input) => T | Promise<T>,
+): Promise<T | undefined> {
+  return value === undefined ? undefined : attempt(path, context, () => read(value));
+}
+
+/** JSON has no undefined, and a profile is the same before and after its trip to a worker. */
+export function withoutUndefined<T extends object>(table: T): T {
+  return Object.fromEntries(Object.entries(table).filter(([, value]) => value !== undefined)) as T;
+}

@@ -1,0 +1,100 @@
+import { connect, type Socket } from 'node:net';
+import { PreconditionError, UsageError } from '#core';
+import { LEASE_HOST, receive, SEATED, send } from './protocol.ts';
+import type { ClientMessage, LeaseAddress, ServerMessage } from './protocol.ts';
+
+/** A test's reservation of accounts. An account is an index into the profile's accounts. */
+export interface Seat {
+  /** Waits only for more than the seat holds. */
+  lease(count: number): Promise<number[]>;
+  /** Waits until that account is free. */
+  leaseExact(index: number): Promise<void>;
+  /** Gives accounts back to the seat. */
+  release(indexes: readonly number[]): void;
+  /** Frees everything, and rejects the leases that still wait. */
+  close(): Promise<void>;
+}
+
+interface Waiter {
+  resolve(indexes: number[]): void;
+  reject(error: unknown): void;
+}
+
+/** Waits for a seat. `signal` ends that wait and nothing later: teardown needs the accounts after a timeout. */
+export async function takeSeat(address: LeaseAddress, signal: AbortSignal): Promise<Seat> {
+  signal.throwIfAborted();
+  const seat = new RemoteSeat(address.port);
+  const giveUp = (): void => void seat.close();
+  signal.addEventListener('abort', giveUp);
+  try {
+    await seat.join(address.token);
+    signal.throwIfAborted();
+    return seat;
+  } catch (error) {
+    await seat.close();
+    throw signal.aborted ? signal.reason : error;
+  } finally {
+    signal.removeEventListener('abort', giveUp);
+  }
+}
+
+class RemoteSeat implements Seat {
+  readonly #socket: Socket;
+  readonly #closed: Promise<void>;
+  readonly #waiters = new Map<number, Waiter>();
+  #lastId = SEATED;
+  #ended: Error | undefined;
+
+  constructor(port: number) {
+    this.#socket = connect({ host: LEASE_HOST, port, noDelay: true });
+    const lost = (reason: string): void =>
+      this.#end(new Error(`Lost the run's account server at ${LEASE_HOST}:${port}: ${reason}.`));
+    this.#socket.on('error', (error) => lost(error.message));
+    this.#socket.on('close', () => lost('it closed the connection'));
+    this.#closed = new Promise((resolve) => this.#socket.once('close', () => resolve()));
+    receive<ServerMessage>(this.#socket, (message) => this.#answer(message));
+  }
+
+  async join(token: string): Promise<void> {
+    await this.#ask(SEATED, { kind: 'join', token });
+  }
+
+  lease(count: number): Promise<number[]> {
+    const id = (this.#lastId += 1);
+    return this.#ask(id, { kind: 'lease', id, count });
+  }
+
+  async leaseExact(index: number): Promise<void> {
+    const id = (this.#lastId += 1);
+    await this.#ask(id, { kind: 'leaseExact', id, index });
+  }
+
+  release(indexes: readonly number[]): void {
+    send(this.#socket, { kind: 'release', indexes });
+  }
+
+  close(): Promise<void> {
+    this.#end(new UsageError('The test ended before it got the accounts that it asked for.'));
+    this.#socket.end();
+    return this.#closed;
+  }
+
+  #ask(id: number, message: ClientMessage): Promise<number[]> {
+    if (this.#ended) return Promise.reject(this.#ended);
+    send(this.#socket, message);
+    return new Promise((resolve, reject) => this.#waiters.set(id, { resolve, reject }));
+  }
+
+  #answer(message: ServerMessage): void {
+    const waiter = this.#waiters.get(message.id);
+    this.#waiters.delete(message.id);
+    if ('indexes' in message) waiter?.resolve(message.indexes);
+    else waiter?.reject(new (message.isPrecondition ? PreconditionError : UsageError)(message.error));
+  }
+
+  #end(error: Error): void {
+    this.#ended ??= error;
+    for (const waiter of this.#waiters.values()) waiter.reject(this.#ended);
+    this.#waiters.clear();
+  }
+}

@@ -1,0 +1,62 @@
+import { dirname } from 'node:path';
+import type { SettingsInput } from '#core';
+import { checkData, inlineDocument, Mistakes, readDocument, type DataDocument } from '#files';
+import { resolveAccounts } from './accounts.ts';
+import { attempt, locate, withoutUndefined, type Context } from './context.ts';
+import { PROFILE_SCHEMA, schemas } from './schemas.ts';
+import { resolveHttp, resolveSip } from './sections.ts';
+import { finishSettings, readSettings } from './settings.ts';
+import type { Profile, ProfileInput } from './types.ts';
+
+type Environment = Readonly<Record<string, string | undefined>>;
+
+export interface CheckProfileOptions {
+  /** What relative paths start from. The default is the working directory. */
+  readonly baseDirectory?: string | undefined;
+  /** Where `${NAME}` is looked up. The default is `process.env`. */
+  readonly env?: Environment | undefined;
+}
+
+/** Reads a YAML or JSON profile and the files that it names. One `UsageError` lists all that is wrong. */
+export async function loadProfile(path: string, env: Environment = process.env): Promise<Profile> {
+  return resolveProfile(await readDocument(path, 'profile'), dirname(path), env);
+}
+
+/** As `loadProfile`, for a profile that is written in code. */
+export async function checkProfile(input: ProfileInput, options: CheckProfileOptions = {}): Promise<Profile> {
+  const { baseDirectory = '.', env = process.env } = options;
+  return resolveProfile(inlineDocument(input, 'inline profile'), baseDirectory, env);
+}
+
+async function resolveProfile(
+  document: DataDocument,
+  baseDirectory: string,
+  environment: Environment,
+): Promise<Profile> {
+  const mistakes = new Mistakes();
+  const checked = await checkData(document, { schemas, schema: PROFILE_SCHEMA, mistakes, environment });
+  const context = { checked, mistakes, baseDirectory };
+  // Any field may be missing here, if it was wrong. Then the profile is never returned.
+  const input = checked.value as unknown as ProfileInput;
+  const sip = input.sip && (await resolveSip(input.sip, context));
+  const profile = withoutUndefined({
+    name: input.name ?? sip?.host ?? 'device',
+    role: input.role,
+    sip,
+    http: input.http && (await resolveHttp(input.http, context)),
+    accounts: await resolveAccounts(input.accounts ?? [], sip?.domain, context),
+    features: { ...input.features },
+    numbers: { ...input.numbers },
+    allowDisruptive: input.allowDisruptive ?? false,
+    settings: await resolveSettings(input.settings ?? {}, context),
+  });
+  mistakes.throwIfAny('profile');
+  return profile;
+}
+
+async function resolveSettings(input: SettingsInput | string, context: Context): Promise<SettingsInput> {
+  if (typeof input !== 'string') return finishSettings(input, ['settings'], context.checked);
+  const read = async (): Promise<SettingsInput> =>
+    readSettings(await readDocument(locate(input, context), 'settings file'), context.mistakes);
+  return (await attempt(['settings'], context, read)) ?? {};
+}

@@ -1,0 +1,113 @@
+import type { SettingsInput, Transport } from '#core';
+
+export type Role = 'proxy' | 'b2bua' | 'ua';
+
+export interface Account {
+  user: string;
+  password?: string;
+  /** The digest user name, if it is not `user`. */
+  authUser?: string;
+  displayName?: string;
+  /** If it is not the profile's. An IPv6 address has no brackets. */
+  domain?: string;
+}
+
+export interface TlsProfile {
+  /** PEM text, as are `cert` and `key`. */
+  ca?: string;
+  cert?: string;
+  key?: string;
+  passphrase?: string;
+  verify: boolean;
+  servername?: string;
+}
+
+/** No host here has brackets, and neither has the domain. */
+export interface SipProfile {
+  host: string;
+  /** Absent: by RFC 3263 lookup, or the default port. */
+  port?: number;
+  /** Absent: by RFC 3263 lookup, or UDP. */
+  transport?: Transport;
+  domain: string;
+  /** The number to call on the device. Always there for role `ua`. */
+  user?: string;
+  /** A `sip:` or `sips:` URI. */
+  outboundProxy?: string;
+  /** The path of the WebSocket URL. */
+  path: string;
+  rport: boolean;
+  /** Check by OPTIONS before the run. */
+  probe: boolean;
+  /** As `dns.setServers` takes them. */
+  dns?: string[];
+  local: { host?: string; ports?: [number, number] };
+  advertised: { host?: string; port?: number };
+  tls: TlsProfile;
+}
+
+export interface HttpProfile {
+  baseUrl?: string;
+  user?: string;
+  password?: string;
+  tls: TlsProfile;
+  /** Where webhooks listen. */
+  local: { host?: string };
+}
+
+export interface Numbers {
+  /** Something behind the device that answers any call. */
+  answer?: string;
+  /** Known to reach nobody. */
+  unassigned?: string;
+  /** This prefix and a user is answered by a 3xx that names that user. */
+  redirectPrefix?: string;
+}
+
+/** A device under test, with defaults filled in and files read. Plain JSON data, so workers can be given it. */
+export interface Profile {
+  name: string;
+  role: Role;
+  sip?: SipProfile;
+  http?: HttpProfile;
+  accounts: Account[];
+  features: Record<string, boolean>;
+  numbers: Numbers;
+  allowDisruptive: boolean;
+  settings: SettingsInput;
+}
+
+/** `ca`, `cert` and `key` are file paths or PEM text. */
+export type TlsInput = Partial<TlsProfile>;
+
+export interface SipInput extends Partial<Omit<SipProfile, 'dns' | 'local' | 'tls'>> {
+  host: string;
+  dns?: readonly string[];
+  /** `port` may be a range: `'5070-5090'`. */
+  local?: { host?: string; port?: number | string };
+  tls?: TlsInput;
+}
+
+export interface HttpInput extends Partial<Omit<HttpProfile, 'tls'>> {
+  tls?: TlsInput;
+}
+
+export type AccountDetails = Omit<Account, 'user'>;
+
+export type AccountInput = AccountDetails & ({ user: string } | { range: string } | { csv: string; encoding?: string });
+
+/** A profile as a user writes it; docs/profiles.md describes the keys. */
+export interface ProfileInput {
+  $schema?: string;
+  format?: 1;
+  name?: string;
+  role: Role;
+  sip?: SipInput;
+  http?: HttpInput;
+  accounts?: readonly AccountInput[];
+  features?: Readonly<Record<string, boolean>>;
+  numbers?: Numbers;
+  allowDisruptive?: boolean;
+  /** The settings, or the path of a file of them. */
+  settings?: SettingsInput | string;
+}
