@@ -1,0 +1,84 @@
+import type { Problem } from '#core';
+
+export type Direction = 'sendrecv' | 'sendonly' | 'recvonly' | 'inactive';
+
+export interface Origin {
+  readonly username: string;
+  /** Digits, which may be too many for a number. */
+  readonly sessionId: string;
+  readonly sessionVersion: string;
+  readonly addressType: string;
+  readonly address: string;
+}
+
+export interface Attribute {
+  readonly name: string;
+  /** None for a flag, such as `a=sendonly`. */
+  readonly value: string | undefined;
+}
+
+export interface Codec {
+  readonly payloadType: number;
+  readonly name: string;
+  readonly clockRate: number;
+  readonly channels: number;
+  /** The text of its `a=fmtp` line, or empty. */
+  readonly parameters: string;
+}
+
+export interface MediaDescription {
+  readonly type: string;
+  /** 0 for a stream that is refused or removed, or whose line cannot be read. */
+  readonly port: number;
+  readonly protocol: string;
+  readonly formats: readonly string[];
+  /** From its own `c=` line, or else the session's. It may be a host name. */
+  readonly address: string | undefined;
+  /** What its author will do. The address 0.0.0.0 takes receiving away. RFC 3264 §8.4 */
+  readonly direction: Direction;
+  /** What the attributes alone say, its own or else the session's. */
+  readonly declaredDirection: Direction;
+  /** The RTP formats whose meaning is known, best first. */
+  readonly codecs: readonly Codec[];
+  readonly attributes: readonly Attribute[];
+}
+
+export interface SessionDescription {
+  readonly origin: Origin | undefined;
+  /** The address of the session-level `c=` line. */
+  readonly connection: string | undefined;
+  /** The value of the first `t=` line, such as `0 0`. */
+  readonly timing: string | undefined;
+  readonly attributes: readonly Attribute[];
+  readonly media: readonly MediaDescription[];
+  readonly problems: Problem[];
+}
+
+export function isDirection(name: string): name is Direction {
+  return name === 'sendrecv' || name === 'sendonly' || name === 'recvonly' || name === 'inactive';
+}
+
+export function sends(direction: Direction): boolean {
+  return direction === 'sendrecv' || direction === 'sendonly';
+}
+
+export function receives(direction: Direction): boolean {
+  return direction === 'sendrecv' || direction === 'recvonly';
+}
+
+export function directionOf(send: boolean, receive: boolean): Direction {
+  if (send) return receive ? 'sendrecv' : 'sendonly';
+  return receive ? 'recvonly' : 'inactive';
+}
+
+export function isZeroAddress(address: string | undefined): boolean {
+  return address !== undefined && (address === '0.0.0.0' || /^[0:]+$/.test(address));
+}
+
+export function isRtp(protocol: string): boolean {
+  return /(^|\/)RTP\//i.test(protocol);
+}
+
+export function isLiveAudio({ type, port }: MediaDescription): boolean {
+  return port !== 0 && type.toLowerCase() === 'audio';
+}
