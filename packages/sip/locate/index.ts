@@ -1,0 +1,1 @@
+export { type Candidate, locate, type LocateOptions, type Target } from './locate.ts';
