@@ -40,7 +40,8 @@ export const UNSAFE_IN_PARAM = /[^\w.!~*'()[\]/:&+$-]+/g;
 export const UNSAFE_IN_HEADER = /[^\w.!~*'()[\]/?:+$-]+/g;
 
 const SIP_SCHEME = /^sips?:/i;
-const RESERVED_ESCAPE = /%(?:2[456bcf]|3[abdf]|40)/gi;
+// The reserved characters, `%` itself, and bytes that may not be UTF-8.
+const RESERVED_ESCAPE = /%(?:2[456bcf]|3[abdf]|40|[89a-f][\da-f])/gi;
 const NEVER_IGNORED = ['user', 'ttl', 'method', 'maddr', 'transport'];
 
 export function splitUri(text: string): UriPieces | undefined {
