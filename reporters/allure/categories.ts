@@ -15,7 +15,7 @@ const OTHER: Category = { name: 'Error in the test code', status: 'broken', star
 const CATEGORIES: readonly Category[] = [
   { name: 'Password refused', status: 'failed', start: `${STEP}refused the password` },
   { name: 'Malformed message', status: 'failed', start: `${STEP}is malformed` },
-  { name: 'Expected message did not come', status: 'failed', start: `${STEP} ended on Timeout:` },
+  { name: 'Wait timed out', status: 'failed', start: `${STEP} ended on Timeout:` },
   { name: 'Transport failure', status: 'failed', start: `${STEP} ended on Transport Failure:` },
   { name: 'Request rejected', status: 'failed', start: `${STEP} ended on Rejected:` },
   { name: 'Check failed', status: 'failed', start: `(?:AssertionError:|${STEP} ended on False:)` },

@@ -82,9 +82,8 @@ function group(name: string, steps: readonly Step[]): Step {
   };
 }
 
-/** A procedure that ended well has dealt with whatever happened inside it. */
 function statusesIn({ status, steps = [] }: Step): StepStatus[] {
-  return status === 'skipped' ? [status, ...steps.flatMap(statusesIn)] : [status];
+  return [status, ...steps.flatMap(statusesIn)];
 }
 
 function warningsOf({ entries, warnings }: JournalRecord): Step[] {

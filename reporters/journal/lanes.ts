@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import { formatAddress, type Address, type MessageEntry } from '#core';
+import { isLoopback } from '#net';
 import type { DeviceInfo } from '../meta.ts';
 import { partyName } from '../text.ts';
 import { isBoundTo, plainHost, type Exchange } from './exchanges.ts';
@@ -82,7 +83,7 @@ export class Lanes {
   /** Every port of a device's host is the device, except on loopback, where every program has the same host. */
   #isDevice({ host, port }: { readonly host: string; readonly port?: number }): boolean {
     if (host !== this.#deviceAddress?.host) return false;
-    return port === this.#deviceAddress.port || !(host.startsWith('127.') || host === '::1');
+    return port === this.#deviceAddress.port || !isLoopback(host);
   }
 
   #lane(key: string, lane: Lane): Lane {

@@ -1,14 +1,7 @@
 import { isIP } from 'node:net';
 import type { Address, JournalRecord } from '#core';
+import type { PcapPacket } from '#net';
 import { exchangesOf, plainHost, type Exchange } from './exchanges.ts';
-
-export interface Packet {
-  readonly time: number;
-  readonly transport: 'udp' | 'tcp';
-  readonly source: Address;
-  readonly destination: Address;
-  readonly payload: Uint8Array;
-}
 
 const STANDARD_PORTS: ReadonlyMap<string, number> = new Map([
   ['sip', 5060],
@@ -21,18 +14,24 @@ const PORT_SHIFT = 50_000;
  * The journal's messages as plain packets. Wireshark picks a dissector by port, the lower one first, and would take
  * plain SIP on 5061 for TLS. So the far end of every flow gets its protocol's standard port.
  */
-export function packetsOf({ entries }: JournalRecord): Packet[] {
+export function packetsOf({ entries }: JournalRecord): PcapPacket[] {
   const farEnds = new Map<string, string>();
-  return exchangesOf(entries).map((exchange) => {
+  return exchangesOf(entries).flatMap((exchange) => {
     const { time, protocol, direction, transport, bytes } = exchange.message;
     const [local, remote] = endsOf(exchange);
     // Between two of our parties, each is the other's far end; the first message decides.
     const flow = [protocol, transport, ...[keyOf(local), keyOf(remote)].toSorted()].join(' ');
-    if (!farEnds.has(flow)) farEnds.set(flow, keyOf(remote));
+    const isFirst = !farEnds.has(flow);
+    if (isFirst) farEnds.set(flow, keyOf(remote));
     const remoteIsFar = farEnds.get(flow) === keyOf(remote);
     const [near, far] = standardize(remoteIsFar ? [local, remote] : [remote, local], STANDARD_PORTS.get(protocol));
-    const [source, destination] = remoteIsFar === (direction === 'sent') ? [near, far] : [far, near];
-    return { time, transport: transport === 'udp' ? 'udp' : 'tcp', source, destination, payload: bytes };
+    const carrier = transport === 'udp' ? 'udp' : 'tcp';
+    const outward: PcapPacket = { time, transport: carrier, source: near, destination: far, payload: bytes };
+    if (remoteIsFar === (direction === 'sent')) return [outward];
+    // Wireshark tries first the port that a connection was opened to, so an empty packet opens it from the near end.
+    const opening = isFirst && carrier === 'tcp' && STANDARD_PORTS.has(protocol);
+    const inward = { ...outward, source: far, destination: near };
+    return opening ? [{ ...outward, payload: new Uint8Array() }, inward] : [inward];
   });
 }
 

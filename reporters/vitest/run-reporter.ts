@@ -72,7 +72,7 @@ export class RunReporter implements Reporter {
   #collect(modules: readonly TestModule[], errors: readonly SerializedError[], reason: TestRunEndReason): Run {
     const { config, state } = this.#vitest;
     const cancelled = reason === 'interrupted';
-    const bailed = cancelled && config.bail > 0 && state.getCountOfFailedTests() >= config.bail;
+    const bailed = cancelled && state.getCountOfFailedTests() >= (config.bail || Infinity);
     const interrupted = this.#options.interrupted() || (cancelled && !bailed);
     const stopped = interrupted ? 'The run was interrupted.' : bailed ? 'The run was stopped by --bail.' : undefined;
     const collection = { root: config.root, start: this.#start, stopped, printed: this.#printed };

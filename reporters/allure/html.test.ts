@@ -1,0 +1,67 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { embeddedJson, folderWith } from '../testing/folders.ts';
+import { DEVICE, failedResult, resultOf, runOf } from '../testing/journals.ts';
+import { renderHtml } from './html.ts';
+import { writeAllureResults } from './results.ts';
+import { seal } from './seal.ts';
+
+const FAILURES = [
+  ['Password refused', 'failed', 'StepFailure', 'alice register ended on Rejected: lab refused the password of 1001'],
+  ['Malformed message', 'failed', 'StepFailure', 'bob waitRequest ended on Error: the INVITE is malformed'],
+  ['Wait timed out', 'failed', 'StepFailure', 'bob waitRequest ended on Timeout: none\n  Arrived: it is malformed'],
+  ['Transport failure', 'failed', 'StepFailure', 'alice makeCall ended on Transport Failure: ECONNREFUSED'],
+  ['Request rejected', 'failed', 'StepFailure', 'alice makeCall ended on Rejected: 486 Busy Here'],
+  ['Check failed', 'failed', 'StepFailure', 'alice variableTest ended on False: $a > 1'],
+  ['Check failed', 'failed', 'AssertionError', 'expected 1 to be 2'],
+  ['Step failed', 'failed', 'StepFailure', 'alice waitMessage ended on busy: this output resolves to FAILED'],
+  ['Warning treated as failure', 'failed', 'WarningFailure', 'alice: waitResponse ended on Timeout: none'],
+  ['Mistake in the test or profile', 'broken', 'UsageError', 'timeout "soon" is not a duration'],
+  ['Precondition not met', 'broken', 'PreconditionError', 'the profile has no account'],
+  ['Test ran out of time', 'broken', 'Error', 'Test timed out in 5000ms.\nIf this is a long-running test'],
+  ['Error in the test code', 'broken', 'TypeError', 'alice.dial is not a function'],
+];
+
+async function generate(results, device = DEVICE) {
+  // Brackets and braces mean something in a glob pattern.
+  const outDir = join(folderWith(), 'lab [1] {a,b}');
+  writeAllureResults(runOf(results, { device }), join(outDir, 'allure-results'));
+  const html = await renderHtml(join(outDir, 'allure-results'), device);
+  expect(readdirSync(outDir)).toEqual(['allure-results']);
+  return html;
+}
+
+test('Allure sorts each kind of failure into its category', async () => {
+  const html = await generate(
+    FAILURES.map(([, , name, text], index) => failedResult(name, text, { title: `${index}` })),
+  );
+  const { roots, nodes } = embeddedJson(html, 'widgets/categories.json');
+  const found = [];
+  for (const { name, childrenIds } of roots.map((id) => nodes[id])) {
+    for (const id of childrenIds) found[nodes[id].name] = [name, nodes[id].status];
+  }
+  expect(found).toEqual(FAILURES.map(([category, status]) => [category, status]));
+});
+
+test('the page names the device as text, hides no test behind its namesake, and loads nothing', async () => {
+  const name = 'Büro → </title><script src="https://x.example"></script>';
+  const html = await generate([failedResult('AssertionError', 'no'), resultOf()], { ...DEVICE, name });
+
+  expect(embeddedJson(html, 'widgets/statistic.json')).toMatchObject({ total: 2, failed: 1, passed: 1 });
+  expect(embeddedJson(html, 'widgets/allure_environment.json')).toContainEqual({ name: 'Device', values: [name] });
+  expect(html).not.toMatch(/googletagmanager|gtag\(/);
+  expect(new Set(html.match(/ (?:src|href)="[a-z]*:?/g))).toEqual(new Set([' href="data:', ' src="data:']));
+  expect(html).toContain('<meta http-equiv="Content-Security-Policy" content="default-src data: blob:');
+});
+
+test("Allure's own complaint is passed on", async () => {
+  await expect(renderHtml(join(folderWith(), 'allure-results'), DEVICE)).rejects.toThrow(
+    /^Allure ended with 1\. No test results directories found/,
+  );
+});
+
+test('a page whose analytics tag has an unknown form is refused', () => {
+  const page = '<meta charset="utf-8"><script defer src="https://www.googletagmanager.com/gtm.js"></script>';
+  expect(() => seal(page)).toThrow('cannot remove the analytics tag');
+});

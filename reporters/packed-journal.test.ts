@@ -1,0 +1,19 @@
+import { expect, test } from 'vitest';
+import { packJournal, unpackJournal } from './packed-journal.ts';
+import { journalOf, LOG_ALL, sent, step } from './testing/journals.ts';
+
+test('every byte survives JSON, also from a view into a larger buffer', () => {
+  const bytes = Uint8Array.from({ length: 300 }, (_, index) => index).subarray(3, 259);
+  const journal = journalOf([step(1, [0, 1], 'alice', 'register'), sent(0.25, 'alice', 'REGISTER', { bytes })]);
+
+  const unpacked = unpackJournal(JSON.parse(JSON.stringify(packJournal(journal, LOG_ALL))));
+
+  expect(unpacked).toEqual(journalOf([journal.entries[0], { ...journal.entries[1], bytes: Buffer.from(bytes) }]));
+});
+
+test('a step that ends after packing does not change what was packed', () => {
+  const running = step(1, [0, 1], 'alice', 'sleep', { output: undefined });
+  const packed = packJournal(journalOf([running]), LOG_ALL);
+  running.output = 'OK';
+  expect(packed.entries[0].output).toBeUndefined();
+});
