@@ -9,7 +9,7 @@ export const MAX_UNSENT_BYTES = 8 * 1024 * 1024;
 const MAX_UNREAD_BYTES = 1024 * 1024;
 const MAX_UNREAD_CHUNKS = 1024;
 /** How long `close` waits for the peer before it cuts the connection. */
-const CLOSE_GRACE_MS = 1000;
+export const CLOSE_GRACE_MS = 1000;
 
 export type ConnectionTransport = Exclude<Transport, 'udp'>;
 

@@ -3,12 +3,17 @@ import { type IncomingMessage, type Server, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import { WebSocket, WebSocketServer } from 'ws';
 import { messageOf, printable } from '#core';
-import { type Connection, MAX_UNSENT_BYTES, WireConnection, type WireEvents } from './connection.ts';
+import { CLOSE_GRACE_MS, type Connection, MAX_UNSENT_BYTES, WireConnection, type WireEvents } from './connection.ts';
 import { ignore, NetworkError } from './errors.ts';
 
 export const MAX_MESSAGE_BYTES = 1024 * 1024;
 
-const SETTINGS = { maxPayload: MAX_MESSAGE_BYTES, perMessageDeflate: false, autoPong: false } as const;
+const SETTINGS = {
+  maxPayload: MAX_MESSAGE_BYTES,
+  perMessageDeflate: false,
+  autoPong: false,
+  closeTimeout: CLOSE_GRACE_MS,
+} as const;
 
 // RFC 6455 §7.4.1
 const CLOSE_NORMAL = 1000;
