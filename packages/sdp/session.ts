@@ -103,13 +103,14 @@ export function audioOf(description: SessionDescription, slot: number): MediaDes
   return inPlace && isLiveAudio(inPlace) ? inPlace : description.media.find(isLiveAudio);
 }
 
-export function remoteHoldAfterOffer({ hold, remoteHold }: Session, offered: MediaDescription | undefined): boolean {
+export function remoteHoldAfterOffer(session: Session, offered: MediaDescription | undefined): boolean {
+  const { hold, remoteHold, negotiated } = session;
   if (!offered) return remoteHold;
   if (receives(offered.direction)) return false;
   // A peer that refreshes the session repeats its last answer, which may only have mirrored our hold.
-  const mirrors =
-    hold === 'zeroAddress' ? isZeroAddress(offered.address) : hold === 'inactive' && !sends(offered.direction);
-  return mirrors ? remoteHold : true;
+  const wasNotReceiving = negotiated !== undefined && !sends(negotiated.direction);
+  const mirrors = offered.direction === 'inactive' || (hold === 'zeroAddress' && isZeroAddress(offered.address));
+  return hold && wasNotReceiving && mirrors ? remoteHold : true;
 }
 
 export function remoteHoldAfterAnswer(

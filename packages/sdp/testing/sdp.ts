@@ -1,0 +1,25 @@
+import { OfferAnswer } from '../offer-answer.ts';
+
+const HEAD = ['v=0', 'o=peer 7 7 IN IP4 192.0.2.9', 's=-', 'c=IN IP4 192.0.2.9', 't=0 0'];
+
+/** A peer's description: the usual session lines, and then `lines`. */
+export function sdp(...lines: string[]): string {
+  return [...HEAD, ...lines, ''].join('\r\n');
+}
+
+export function party(codecs = ['PCMU', 'PCMA'], address = '127.0.0.1', port = 4000): OfferAnswer {
+  return new OfferAnswer({ address, port, codecs, sessionId: 42 });
+}
+
+/** The lines that start with `prefix`. */
+export function linesOf(text: string, prefix: string): string[] {
+  return text.split('\r\n').filter((line) => line.startsWith(prefix));
+}
+
+export function directionIn(text: string): string | undefined {
+  return /^a=(sendrecv|sendonly|recvonly|inactive)/m.exec(text)?.[1];
+}
+
+export function versionIn(text: string): string | undefined {
+  return linesOf(text, 'o=')[0]?.split(' ')[2];
+}
