@@ -1,0 +1,81 @@
+import type { Actor } from './actor.ts';
+import { formatDuration } from './duration.ts';
+
+/** A piece of a party's work that can wait for things until a deadline: a step, or something done unasked. */
+export class Activity {
+  readonly actor: Actor;
+  readonly timeout: number;
+  /** Goes on after the test has failed, as teardown and a call's own upkeep must. */
+  readonly outlivesFailure: boolean;
+  readonly #deadline: number;
+
+  constructor(actor: Actor, timeout: number, outlivesFailure: boolean) {
+    this.actor = actor;
+    this.timeout = timeout;
+    this.outlivesFailure = outlivesFailure;
+    this.#deadline = actor.session.clock.now() + timeout;
+  }
+
+  /** For a failure message: `within 2 s`. */
+  get within(): string {
+    return `within ${formatDuration(this.timeout)}`;
+  }
+
+  throwIfStopped(): void {
+    const reason = this.actor.stopped ?? (this.outlivesFailure ? undefined : this.actor.session.stopped);
+    if (reason) throw reason;
+  }
+
+  /**
+   * The first value other than undefined that `poll` gives, or undefined at the deadline.
+   * It is asked now, and whenever something changes for the party.
+   */
+  until<Found>(poll: () => Found | undefined): Promise<Found | undefined> {
+    return this.#wait(poll, this.#deadline - this.actor.session.clock.now());
+  }
+
+  /** The promise's value, or undefined at the deadline. */
+  async race<Found>(promise: Promise<Found>): Promise<Found | undefined> {
+    let settled = false;
+    const wake = (): void => {
+      settled = true;
+      this.actor.changed();
+    };
+    promise.then(wake, wake);
+    return (await this.until(() => settled || undefined)) ? promise : undefined;
+  }
+
+  /** Waits for a time, whatever the deadline, or until `done`. */
+  async sleep(milliseconds: number, done: () => boolean = (): boolean => false): Promise<void> {
+    if (milliseconds > 0) await this.#wait(() => done() || undefined, milliseconds);
+  }
+
+  #wait<Found>(poll: () => Found | undefined, milliseconds: number): Promise<Found | undefined> {
+    const { watchers, session } = this.actor;
+    return new Promise((resolve, reject) => {
+      this.throwIfStopped();
+      const already = poll();
+      if (already !== undefined || milliseconds <= 0) return resolve(already);
+      const stopWatching = (): void => {
+        watchers.delete(watcher);
+        timer.cancel();
+      };
+      const watcher = (): void => {
+        try {
+          this.throwIfStopped();
+          const found = poll();
+          if (found === undefined) return;
+          resolve(found);
+        } catch (error) {
+          reject(error);
+        }
+        stopWatching();
+      };
+      const timer = session.clock.after(milliseconds, () => {
+        stopWatching();
+        resolve(undefined);
+      });
+      watchers.add(watcher);
+    });
+  }
+}

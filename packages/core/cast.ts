@@ -1,0 +1,69 @@
+import type { Actor } from './actor.ts';
+import { UsageError } from './errors.ts';
+import type { Session } from './session.ts';
+
+/** How long ending the calls may take, and then again removing the bindings. */
+const RELEASE_TIME = 4000;
+
+interface Barrier {
+  arrived: number;
+  open: boolean;
+}
+
+/** Parties that know one another by name: the endpoints of a test, or the channels of one scenario run. */
+export class Cast {
+  readonly session: Session;
+  readonly #actors = new Map<string, Actor>();
+  readonly #barriers = new Map<string, Barrier>();
+  #released: Promise<void> | undefined;
+
+  constructor(session: Session) {
+    this.session = session;
+    session.casts.add(this);
+  }
+
+  get actors(): Actor[] {
+    return [...this.#actors.values()];
+  }
+
+  get(name: string): Actor | undefined {
+    return this.#actors.get(name);
+  }
+
+  add(actor: Actor): void {
+    if (this.#released) throw new UsageError(`${actor.name} was opened after its test had ended. Add an await.`);
+    if (this.#actors.has(actor.name)) throw new UsageError(`There is already a party called ${actor.name}.`);
+    this.#actors.set(actor.name, actor);
+  }
+
+  /** Joins a barrier, which opens when `parties` have joined and can then be used again. */
+  arrive(name: string, parties: number): Barrier {
+    const barrier = this.#barriers.get(name) ?? { arrived: 0, open: false };
+    this.#barriers.set(name, barrier);
+    barrier.arrived += 1;
+    if (barrier.arrived < parties) return barrier;
+    barrier.open = true;
+    this.#barriers.delete(name);
+    for (const actor of this.actors) actor.changed();
+    return barrier;
+  }
+
+  /** Ends calls, removes bindings and closes ports. Never rejects. */
+  release(): Promise<void> {
+    return (this.#released ??= this.#release());
+  }
+
+  async #release(): Promise<void> {
+    const { clock } = this.session;
+    const actors = this.actors;
+    for (const actor of actors) actor.beginRelease();
+    // One party at a time, so that the two ends of a call do not hang up across each other.
+    const callsEndedBy = clock.now() + RELEASE_TIME;
+    for (const actor of actors) await actor.tidy((activity) => actor.endCalls(activity), callsEndedBy);
+    const signedOffBy = clock.now() + RELEASE_TIME;
+    await Promise.all(actors.map((actor) => actor.tidy((activity) => actor.signOff(activity), signedOffBy)));
+    for (const actor of actors) actor.stopActivities();
+    await Promise.allSettled(actors.map((actor) => actor.close()));
+    this.session.casts.delete(this);
+  }
+}

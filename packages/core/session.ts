@@ -1,0 +1,93 @@
+import type { Cast } from './cast.ts';
+import { systemClock, type Clock } from './clock.ts';
+import { UsageError } from './errors.ts';
+import { pointAt, WarningFailure } from './failure.ts';
+import { Journal } from './journal.ts';
+import { DEFAULT_SETTINGS, type Settings } from './settings.ts';
+import type { Link } from './step.ts';
+
+export interface SessionOptions {
+  readonly settings?: Settings;
+  readonly clock?: Clock;
+  readonly random?: () => number;
+  /** Keep every step and message. Off, only counters and outputs are kept. */
+  readonly detail?: boolean;
+  /** Capture where each step was called, so that a failure points at the user's line. */
+  readonly stacks?: boolean;
+}
+
+/** One test, or one call of a load run: its journal, its parties and its verdict. */
+export class Session {
+  readonly settings: Settings;
+  readonly clock: Clock;
+  readonly random: () => number;
+  readonly stacks: boolean;
+  readonly journal: Journal;
+  readonly casts = new Set<Cast>();
+  /** Steps that nobody has awaited yet, or that are still running. */
+  readonly loose = new Set<Link>();
+  /** Cited by failures that have no rule of their own. */
+  rule: string | undefined;
+  /** Why no further step may start. */
+  stopped: Error | undefined;
+  #failure: Error | undefined;
+  #steps = 0;
+  readonly #handlers: Promise<unknown>[] = [];
+
+  constructor(options: SessionOptions = {}) {
+    this.settings = options.settings ?? DEFAULT_SETTINGS;
+    this.clock = options.clock ?? systemClock;
+    this.random = options.random ?? Math.random;
+    this.stacks = options.stacks ?? true;
+    this.journal = new Journal(this.clock, options.detail);
+  }
+
+  nextStepId(): number {
+    return ++this.#steps;
+  }
+
+  /** Fails the test when it ends, and lets it go on until then. */
+  markFailed(error: Error): void {
+    this.#failure ??= error;
+  }
+
+  /** Fails the test and stops every party's steps. */
+  fail(error: Error): void {
+    this.markFailed(error);
+    this.stop(error);
+  }
+
+  stop(reason: Error): void {
+    if (this.stopped) return;
+    this.stopped = reason;
+    for (const cast of this.casts) for (const actor of cast.actors) actor.changed();
+  }
+
+  /** Makes teardown wait for an error handler. */
+  awaitBeforeClose(handler: Promise<unknown>): void {
+    this.#handlers.push(handler);
+  }
+
+  /**
+   * Tears everything down and returns why the test fails, if it does.
+   * `cutShort` says that the test's function did not run to its end, so steps left over are no fault of their own.
+   */
+  async close(cutShort = false): Promise<Error | undefined> {
+    if (!cutShort && !this.stopped) this.#failLooseSteps();
+    this.stop(new Error('The test has ended.'));
+    await Promise.allSettled(this.#handlers);
+    await Promise.all([...this.casts].map((cast) => cast.release()));
+    const warning = this.journal.firstWarning;
+    if (warning !== undefined && this.settings.failOnWarning) {
+      this.markFailed(new WarningFailure(`failOnWarning is set, and there was a warning. ${warning}`));
+    }
+    return this.#failure;
+  }
+
+  #failLooseSteps(): void {
+    const [link] = this.loose;
+    if (!link) return;
+    const problem = link.awaited ? 'was still running when the test ended' : 'was never awaited';
+    this.markFailed(pointAt(link.site, new UsageError(`${link.title} ${problem}. Put await in front of its chain.`)));
+  }
+}

@@ -1,0 +1,71 @@
+import type { Expression } from './duration.ts';
+import { UsageError } from './errors.ts';
+import { evaluate, interpolate, type Value } from './expression/index.ts';
+
+const NAME = /^[A-Za-z_]\w*$/;
+const PREDEFINED_PREFIX = 'VOIP_';
+
+/** Marks text as an expression, evaluated when its step runs: `expr('$count + 1')`. */
+export function expr(expression: string): Expression {
+  return { expression };
+}
+
+export function isExpression(value: unknown): value is Expression {
+  return typeof value === 'object' && value !== null && 'expression' in value;
+}
+
+function bare(name: string): string {
+  return name.startsWith('$') ? name.slice(1) : name;
+}
+
+/** One party's variables. Those that begin with `VOIP_` are predefined and read-only. */
+export class Variables {
+  readonly #values = new Map<string, Value>();
+  readonly #predefined: () => Readonly<Record<string, Value>>;
+  readonly #lookup = (name: string): Value | undefined => this.get(name);
+
+  constructor(predefined: () => Readonly<Record<string, Value>>) {
+    this.#predefined = predefined;
+  }
+
+  get(name: string): Value | undefined {
+    const key = bare(name);
+    return key.startsWith(PREDEFINED_PREFIX) ? this.#predefined()[key] : this.#values.get(key);
+  }
+
+  set(name: string, value: Value): void {
+    const key = bare(name);
+    if (!NAME.test(key)) throw new UsageError(`"${name}" is no variable name. Use letters, digits and _.`);
+    if (key.startsWith(PREDEFINED_PREFIX)) {
+      throw new UsageError(`$${key} cannot be set: names that begin with ${PREDEFINED_PREFIX} are read-only.`);
+    }
+    this.#values.set(key, value);
+  }
+
+  delete(name: string): void {
+    this.#values.delete(bare(name));
+  }
+
+  all(): [string, Value][] {
+    return [...Object.entries(this.#predefined()), ...this.#values];
+  }
+
+  evaluate(expression: string): Value {
+    return evaluate(expression, this.#lookup);
+  }
+
+  /** Evaluates an expression that must be true or false. */
+  holds(condition: string): boolean {
+    const value = this.evaluate(condition);
+    if (typeof value === 'boolean') return value;
+    throw new UsageError(`"${condition}" is neither true nor false. Compare it with something.`);
+  }
+
+  resolve(value: Value | Expression): Value {
+    return isExpression(value) ? this.evaluate(value.expression) : value;
+  }
+
+  interpolate(text: string, options?: Parameters<typeof interpolate>[2]): string {
+    return interpolate(text, this.#lookup, options);
+  }
+}
