@@ -1,0 +1,33 @@
+import type { Backoff, Clock } from '#core';
+import type { Tap } from '../transport/flow.ts';
+
+/** RFC 3261 §17 and its Table 4, in milliseconds. */
+export interface Timers {
+  readonly t1: number;
+  readonly t2: number;
+  readonly t4: number;
+  readonly retransmit: boolean;
+}
+
+/** What a transaction needs from around it. */
+export interface TransactionContext {
+  readonly clock: Clock;
+  readonly timers: Timers;
+  readonly tap: Tap;
+  onTerminated(): void;
+}
+
+/** Timers B, F, H, J, L and M. */
+export function transactionLifetime({ t1 }: Timers): number {
+  return 64 * t1;
+}
+
+/** Timers E and G, and the repeats of a 2xx: doubling up to T2. */
+export function cappedBackoff(timers: Timers): Backoff {
+  return { first: timers.t1, longest: Math.max(timers.t1, timers.t2), giveUpAfter: transactionLifetime(timers) };
+}
+
+/** Timer A, and the repeats of a reliable provisional response: doubling without a cap. */
+export function uncappedBackoff(timers: Timers): Backoff {
+  return { first: timers.t1, longest: Infinity, giveUpAfter: transactionLifetime(timers) };
+}

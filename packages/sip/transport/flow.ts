@@ -1,0 +1,38 @@
+import type { Address, Transport } from '#core';
+import type { SipMessage } from '../message/index.ts';
+
+/** Where a message is to go next. */
+export interface Hop {
+  readonly transport: Transport;
+  readonly address: Address;
+  /** The name that a certificate there must carry. */
+  readonly name?: string;
+}
+
+/** A way to one peer: a connection, or a pair of UDP addresses (RFC 5626 §2.1). */
+export interface Flow {
+  readonly transport: Transport;
+  readonly local: Address;
+  readonly remote: Address;
+  readonly open: boolean;
+  send(bytes: Uint8Array): Promise<void>;
+}
+
+/** Sees every message of one party, repeats included. */
+export interface Tap {
+  record(direction: 'sent' | 'received', message: SipMessage, flow: Flow, retransmission: boolean): void;
+}
+
+export function defaultPort(transport: Transport): number {
+  return { udp: 5060, tcp: 5060, tls: 5061, ws: 80, wss: 443 }[transport];
+}
+
+export function transmit(tap: Tap, message: SipMessage, flow: Flow, retransmission = false): Promise<void> {
+  tap.record('sent', message, flow, retransmission);
+  return flow.send(message.bytes);
+}
+
+/** For repeats and automatic answers: if one is lost, the peer's own timers deal with it. */
+export function transmitQuietly(tap: Tap, message: SipMessage, flow: Flow, retransmission = false): void {
+  transmit(tap, message, flow, retransmission).catch(() => {});
+}
