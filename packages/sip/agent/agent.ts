@@ -1,0 +1,222 @@
+import {
+  Actor,
+  Miss,
+  WaitQueue,
+  type Activity,
+  type Cast,
+  type Retransmitter,
+  type SipSettings,
+  type Value,
+} from '#core';
+import type { DigestClient } from '#digest';
+import { OfferAnswer } from '#sdp';
+import { formatUri, type SipMessage } from '../message/index.ts';
+import { answerUnasked } from '../procedures/autopilot.ts';
+import { answerLeftovers, endCalls, signOff } from '../procedures/teardown.ts';
+import type { ServerTransaction } from '../transaction/server.ts';
+import type { Receiver } from '../transaction/stack.ts';
+import type { Timers } from '../transaction/timers.ts';
+import type { Flow } from '../transport/flow.ts';
+import { Bindings } from './bindings.ts';
+import type { CallState } from './call.ts';
+import type { Dialog, Leg } from './dialog.ts';
+import { isUnanswered, type Received, type Sent } from './exchanges.ts';
+import type { SipHost } from './host.ts';
+import { Legs } from './legs.ts';
+import type { SipAccount } from './network.ts';
+import { receiveLoose, receiveRequest } from './receive.ts';
+
+/** How far back a wait, an ACK or a response can refer. */
+const HISTORY = 64;
+
+function remember<Item>(history: Item[], item: Item): void {
+  if (history.push(item) > HISTORY) history.shift();
+}
+
+export function userUri(user: string, domain: string): string {
+  // The domain may carry a port, so it is not left to formatUri.
+  return `${formatUri({ scheme: 'sip', user, host: 'x' }).slice(0, -1)}${domain}`;
+}
+
+/** The state of one SIP party. It follows dialogs from what is on the wire, whether a procedure or the test sent it. */
+export class SipAgent extends Actor implements Receiver {
+  readonly host: SipHost;
+  readonly account: SipAccount;
+  readonly settings: SipSettings;
+  /** The address of record. */
+  readonly uri: string;
+  readonly contact: string;
+  /** Answers whatever comes, as a phone on auto-answer does. */
+  readonly autoAnswer: boolean;
+  readonly legs: Legs = new Legs();
+  readonly bindings: Bindings = new Bindings();
+  readonly inbox: WaitQueue<Received>;
+  /** Requests that have no final response yet. */
+  readonly unanswered = new Set<Received>();
+  /** The latest requests that message-level steps sent, and the latest messages that waits took. */
+  readonly sentByHand: Sent[] = [];
+  readonly matched: Received[] = [];
+  /** The latest repeats by method or status, which a wait can keep running. */
+  readonly repeats = new Map<string, Retransmitter>();
+  /** Where a message-level request goes when it names no target. */
+  currentDialog: Dialog | undefined;
+  lastDigest: DigestClient | undefined;
+  /** The last message that a wait or a procedure took. */
+  lastMatched: SipMessage | undefined;
+  lastSent: { readonly message: SipMessage; readonly flow: Flow; readonly sent?: Sent } | undefined;
+  lastReceivedFlow: Flow | undefined;
+  readonly #contactUser: string;
+
+  constructor(name: string, cast: Cast, host: SipHost, account: SipAccount, autoAnswer = false) {
+    super(name, cast);
+    cast.add(this);
+    this.host = host;
+    this.account = account;
+    this.autoAnswer = autoAnswer;
+    this.settings = this.session.settings.sip;
+    this.inbox = new WaitQueue(this.settings.queueLimit, (received) => received.automatic === true);
+    this.uri = userUri(account.user, account.domain ?? host.domain);
+    this.#contactUser = host.join(this, account.user);
+    // RFC 7118 §5.2: secure WebSocket is `ws` in a URI too.
+    const params = new Map(
+      host.transport === 'udp' ? [] : [['transport', host.transport === 'wss' ? 'ws' : host.transport]],
+    );
+    this.contact = formatUri({ scheme: 'sip', user: this.#contactUser, ...host.advertised, params });
+  }
+
+  get timers(): Timers {
+    return this.settings;
+  }
+
+  get calls(): CallState[] {
+    return this.legs.all.flatMap((leg) => leg.call ?? []);
+  }
+
+  override get secrets(): readonly string[] {
+    return this.account.password ? [this.account.password] : [];
+  }
+
+  /** The offer/answer exchange that a message in this dialog, or before it, belongs to. */
+  mediaOf(leg: Leg, dialog: Dialog | undefined): OfferAnswer {
+    const { host: address, port } = this.host.mediaAddress;
+    const holder = dialog ?? leg;
+    return (holder.media ??= new OfferAnswer({ address, port, codecs: this.settings.codecs }));
+  }
+
+  rememberSent(sent: Sent): void {
+    remember(this.sentByHand, sent);
+  }
+
+  /** Takes the oldest fitting message from the queue. */
+  take(fits: (received: Received) => boolean): Received | undefined {
+    const received = this.inbox.take(fits);
+    if (!received) return undefined;
+    received.taken = true;
+    remember(this.matched, received);
+    this.lastMatched = received.message;
+    this.currentDialog = received.dialog ?? this.currentDialog;
+    this.log('matched', received.message.summary);
+    return received;
+  }
+
+  /** Offers a message to the waits. If it is a request that none of them takes, it may be answered unasked. */
+  deliver(received: Received): void {
+    if (isUnanswered(received)) this.unanswered.add(received);
+    if (!this.inbox.push(received)) {
+      this.unanswered.delete(received);
+      received.transaction?.terminate();
+      const hint = 'Raise the setting sip.queueLimit if that many are expected.';
+      return this.fault(
+        'receiving',
+        new Miss('Error', `more than ${this.settings.queueLimit} messages lie unread`, { hint }),
+      );
+    }
+    this.changed();
+    if (!received.taken) answerUnasked(this, received);
+  }
+
+  record(direction: 'sent' | 'received', message: SipMessage, flow: Flow, retransmission: boolean): void {
+    const { journal, clock } = this.session;
+    const kind = message.isResponse ? String(message.status) : message.method;
+    this.count(
+      retransmission
+        ? `sip.retransmissions.${direction}`
+        : `sip.${direction}.${/^\w{1,20}$/.test(kind) ? kind : 'other'}`,
+    );
+    if (direction === 'received') this.lastReceivedFlow = flow;
+    if (!journal.detailed) return;
+    const { transport, local, remote } = flow;
+    const { summary: label, bytes } = message;
+    const party = this.name;
+    journal.add({
+      kind: 'message',
+      time: clock.now(),
+      party,
+      direction,
+      protocol: 'sip',
+      transport,
+      local,
+      remote,
+      label,
+      bytes,
+      retransmission,
+    });
+  }
+
+  onRequest(transaction: ServerTransaction): void {
+    this.guarded(() => receiveRequest(this, transaction));
+  }
+
+  onLoose(message: SipMessage, flow: Flow): void {
+    this.guarded(() => receiveLoose(this, message, flow));
+  }
+
+  /** Whatever a message sets off may fail the test, but never the process. */
+  guarded(handle: () => void): void {
+    try {
+      handle();
+    } catch (thrown) {
+      this.fault('receiving', thrown);
+    }
+  }
+
+  override beginRelease(): void {
+    super.beginRelease();
+    answerLeftovers(this);
+  }
+
+  override endCalls(activity: Activity): Promise<void> {
+    return endCalls(this, activity);
+  }
+
+  override signOff(activity: Activity): Promise<void> {
+    return signOff(this, activity);
+  }
+
+  override close(): Promise<void> {
+    this.bindings.refresh?.cancel();
+    for (const repeats of this.repeats.values()) repeats.cancel();
+    for (const leg of this.legs.all) for (const { timer } of leg.subscriptions) timer?.cancel();
+    for (const dialog of this.legs.dialogs) {
+      dialog.endSession();
+      dialog.awaitingAck?.repeats?.cancel();
+    }
+    return this.host.leave(this.#contactUser);
+  }
+
+  protected override predefinedVariables(): Record<string, Value> {
+    const { advertised, mediaAddress, domain, transport } = this.host;
+    return {
+      ...super.predefinedVariables(),
+      VOIP_User: this.account.user,
+      VOIP_Domain: domain,
+      VOIP_Uri: this.uri,
+      VOIP_Contact: this.contact,
+      VOIP_LocalIP: advertised.host,
+      VOIP_LocalPort: advertised.port,
+      VOIP_Transport: transport.toUpperCase(),
+      VOIP_MediaIP: mediaAddress.host,
+      VOIP_MediaBasePort: mediaAddress.port,
+    };
+  }
+}

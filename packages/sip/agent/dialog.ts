@@ -1,0 +1,122 @@
+import type { Retransmitter, Timer } from '#core';
+import type { DigestClient } from '#digest';
+import type { OfferAnswer } from '#sdp';
+import type { SipMessage } from '../message/index.ts';
+import type { Flow } from '../transport/flow.ts';
+import type { CallState } from './call.ts';
+import type { Received, Sent } from './exchanges.ts';
+import type { Subscription } from './subscription.ts';
+
+/** All that one first request leads to: its retries, and the dialogs of every branch of a fork. */
+export class Leg {
+  readonly callId: string;
+  readonly localTag: string;
+  readonly dialogs: Dialog[] = [];
+  readonly subscriptions: Subscription[] = [];
+  /** The last CSeq number that we sent. */
+  sequence = 0;
+  /** Credentials belong to a Call-ID (RFC 3261 §22.3). */
+  digest: DigestClient | undefined;
+  /** The offer/answer exchange before there is a dialog. */
+  media: OfferAnswer | undefined;
+  call: CallState | undefined;
+
+  constructor(callId: string, localTag: string) {
+    this.callId = callId;
+    this.localTag = localTag;
+  }
+
+  get live(): boolean {
+    return (this.call !== undefined && this.call.state !== 'ended') || this.subscriptions.some(({ ended }) => !ended);
+  }
+}
+
+/** A 2xx or a reliable provisional response of ours that has not been acknowledged. */
+export interface Unacknowledged {
+  readonly request: Received;
+  readonly response: SipMessage;
+  readonly repeats: Retransmitter | undefined;
+  /** The test sent it, so its acknowledgement is the test's to wait for. */
+  readonly manual: boolean;
+}
+
+/** RFC 3261 §12 */
+export class Dialog {
+  readonly leg: Leg;
+  readonly localTag: string;
+  readonly remoteTag: string;
+  /** The From and To of our requests, tags included. */
+  readonly local: string;
+  readonly remote: string;
+  target: string;
+  routes: readonly string[];
+  remoteSequence: number | undefined;
+  /** The state of the call in this dialog, if it has one. */
+  session: 'early' | 'confirmed' | 'ended' | undefined;
+  media: OfferAnswer | undefined;
+  /** The latest INVITE in each direction. */
+  ourInvite: Sent | undefined;
+  theirInvite: Received | undefined;
+  ourBye: Sent | undefined;
+  /** The CSeq number of our INVITE whose responses have already brought their SDP. */
+  describedSequence: number | undefined;
+  /** The last reliable provisional response that came in order. */
+  reliable: { readonly sequence: number | undefined; readonly rseq: number } | undefined;
+  /** Our INVITE whose 2xx we have yet to acknowledge. */
+  owesAck: Sent | undefined;
+  ourAck: { readonly message: SipMessage; readonly flow: Flow } | undefined;
+  awaitingAck: Unacknowledged | undefined;
+  awaitingPrack: Unacknowledged | undefined;
+  peerAllowsUpdate = false;
+  sessionTimer: { readonly interval: number; readonly weRefresh: boolean; readonly timer: Timer } | undefined;
+
+  constructor(
+    leg: Leg,
+    sides: { local: SipMessage['from']; remote: SipMessage['from'] },
+    values: [string, string],
+    peer: SipMessage,
+  ) {
+    this.leg = leg;
+    this.localTag = sides.local?.tag ?? '';
+    this.remoteTag = sides.remote?.tag ?? '';
+    [this.local, this.remote] = values;
+    this.target = peer.contacts[0]?.uri ?? sides.remote?.uri ?? '';
+    this.routes = routeSetOf(peer);
+    leg.dialogs.push(this);
+  }
+
+  /** RFC 3261 §12.1.2: the dialog that a response to our request makes. */
+  static asCaller(leg: Leg, request: SipMessage, response: SipMessage): Dialog {
+    const values: [string, string] = [request.header('From') ?? '', response.header('To') ?? ''];
+    const dialog = new Dialog(leg, { local: request.from, remote: response.to }, values, response);
+    dialog.media = leg.media?.fork();
+    return dialog;
+  }
+
+  /** RFC 3261 §12.1.1: the dialog that our response makes. A NOTIFY, which has both tags, stands for both messages. */
+  static asCallee(leg: Leg, request: SipMessage, response: SipMessage): Dialog {
+    const values: [string, string] = [response.header('To') ?? '', request.header('From') ?? ''];
+    const dialog = new Dialog(leg, { local: response.to, remote: request.from }, values, request);
+    dialog.remoteSequence = request.cseq?.number;
+    dialog.media = leg.media;
+    return dialog;
+  }
+
+  /** RFC 3261 §12.2 */
+  refreshTarget(peer: SipMessage): void {
+    this.target = peer.contacts[0]?.uri ?? this.target;
+    if (peer.header('Allow') !== undefined) this.peerAllowsUpdate = peer.hasToken('Allow', 'UPDATE');
+  }
+
+  endSession(): void {
+    this.session = 'ended';
+    this.sessionTimer?.timer.cancel();
+    this.awaitingPrack?.repeats?.cancel();
+  }
+}
+
+/** Reversed at the caller, in order at the callee. */
+export function routeSetOf(peer: SipMessage): string[] {
+  const recorded = peer.headers('Record-Route');
+  return peer.isResponse ? recorded.toReversed() : recorded;
+}

@@ -1,0 +1,153 @@
+import { Miss, messageOf, UsageError, type Address, type Clock, type Problem, type Transport } from '#core';
+import { bindDatagram, localAddressFor, type DatagramSocket } from '#net';
+import { isIP } from 'node:net';
+import { locate } from '../locate/index.ts';
+import { parseUri, type SipMessage, type SipUri } from '../message/index.ts';
+import { SipStack, type StackOwner } from '../transaction/stack.ts';
+import type { Hop } from '../transport/flow.ts';
+import type { SipAgent } from './agent.ts';
+import { domainOf, type SipNetwork } from './network.ts';
+
+const TRANSPORTS: readonly Transport[] = ['udp', 'tcp', 'tls', 'ws', 'wss'];
+const WILDCARDS = new Set(['0.0.0.0', '::']);
+
+export interface Place {
+  readonly host: string;
+  readonly port?: number | undefined;
+  readonly transport?: Transport | undefined;
+  readonly secure?: boolean;
+}
+
+/** RFC 3263 §4 */
+export function placeOf(uri: SipUri): Place {
+  const named = uri.params.get('transport')?.toLowerCase();
+  const transport = TRANSPORTS.find((known) => known === named);
+  if (named && !transport) throw new Miss('Transport Failure', `the transport ${named} is not supported`);
+  return { host: uri.params.get('maddr') || uri.host, port: uri.port, transport, secure: uri.scheme === 'sips' };
+}
+
+export async function hopsTo(
+  place: Place,
+  network: SipNetwork,
+  disableTcp: boolean,
+  localHost?: string,
+): Promise<Hop[]> {
+  const transports = TRANSPORTS.filter(
+    (transport) => transport === 'udp' || transport === 'tls' || (transport === 'tcp' && !disableTcp),
+  );
+  const family = localHost !== undefined && isIP(localHost) ? (isIP(localHost) as 4 | 6) : undefined;
+  return locate({ ...place, secure: place.secure ?? false }, { transports, dnsServers: network.dns, family });
+}
+
+/** Where requests outside a dialog go: the outbound proxy, or else the device. */
+export function firstPlace(network: SipNetwork): Place {
+  if (network.outboundProxy === undefined) return network;
+  const uri = parseUri(network.outboundProxy);
+  if (!uri) throw new UsageError(`The outbound proxy ${network.outboundProxy} is no SIP URI.`);
+  const place = placeOf(uri);
+  return { ...place, transport: place.transport ?? (place.secure ? undefined : network.transport) };
+}
+
+/** RFC 3550 §11: RTP wants an even port. Until there is media, what arrives there is discarded. */
+async function bindMediaPort(host: string): Promise<DatagramSocket> {
+  for (;;) {
+    const socket = await bindDatagram({ host, port: 0 }, () => {});
+    if (socket.local.port % 2 === 0) return socket;
+    await socket.close();
+  }
+}
+
+/** One local SIP port and the parties on it. It closes when the last one leaves. */
+export class SipHost implements StackOwner {
+  readonly network: SipNetwork;
+  readonly domain: string;
+  readonly firstHops: readonly Hop[];
+  /** The transport of our Contact. */
+  readonly transport: Transport;
+  readonly stack: SipStack;
+  readonly #disableTcp: boolean;
+  /** By the user part of their Contact. */
+  readonly #agents = new Map<string, SipAgent>();
+  #advertisedHost: string;
+  #media: DatagramSocket | undefined;
+
+  private constructor(network: SipNetwork, firstHops: readonly Hop[], host: string, clock: Clock, disableTcp: boolean) {
+    const [firstHop] = firstHops;
+    this.network = network;
+    this.domain = domainOf(network);
+    this.firstHops = firstHops;
+    this.transport = firstHop?.transport ?? 'udp';
+    this.#disableTcp = disableTcp;
+    this.#advertisedHost = host;
+    const { tls, path, local } = network;
+    this.stack = new SipStack({ host, ports: local?.ports, disableTcp, tls, path, firstHop }, clock, this);
+  }
+
+  static async open(network: SipNetwork, clock: Clock, disableTcp: boolean): Promise<SipHost> {
+    const hops = await hopsTo(firstPlace(network), network, disableTcp, network.local?.host);
+    const towardsDevice = (): Promise<string> => localAddressFor(hops[0]?.address.host ?? network.host);
+    const bound = network.local?.host ?? (await towardsDevice());
+    const reachable = hops.filter(({ address }) => isIP(address.host) === isIP(bound));
+    const host = new SipHost(network, reachable.length > 0 ? reachable : hops, bound, clock, disableTcp);
+    host.#advertisedHost = network.advertised?.host ?? (WILDCARDS.has(bound) ? await towardsDevice() : bound);
+    try {
+      await host.stack.sockets.open();
+      host.#media = await bindMediaPort(bound);
+    } catch (error) {
+      await host.close();
+      throw error;
+    }
+    return host;
+  }
+
+  /** The address in our Via and Contact. */
+  get advertised(): Address {
+    return { host: this.#advertisedHost, port: this.network.advertised?.port ?? this.stack.sockets.local.port };
+  }
+
+  get mediaAddress(): Address {
+    return { host: this.#advertisedHost, port: this.#media?.local.port ?? 0 };
+  }
+
+  async hopsTo(place: Place): Promise<Hop[]> {
+    try {
+      return await hopsTo(place, this.network, this.#disableTcp, this.stack.sockets.local.host);
+    } catch (error) {
+      throw new Miss('Transport Failure', messageOf(error));
+    }
+  }
+
+  /** Returns the user part for the party's Contact, which no other party here has. */
+  join(agent: SipAgent, user: string): string {
+    let unique = user;
+    for (let copy = 2; this.#agents.has(unique); copy += 1) unique = `${user}-${copy}`;
+    this.#agents.set(unique, agent);
+    return unique;
+  }
+
+  async leave(contactUser: string): Promise<void> {
+    this.#agents.delete(contactUser);
+    if (this.#agents.size === 0) await this.close();
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.stack.close(), this.#media?.close()]);
+  }
+
+  receiverOf(message: SipMessage): SipAgent | undefined {
+    const [first] = this.#agents.values();
+    if (this.#agents.size === 1) return first;
+    const uris = message.isResponse ? [message.from?.uri] : [message.uri, message.to?.uri];
+    for (const uri of uris) {
+      const agent = this.#agents.get(parseUri(uri ?? '')?.user ?? '');
+      if (agent) return agent;
+    }
+    // What names nobody, such as a device's keep-alive, goes to the party that opened the port.
+    return first;
+  }
+
+  onRefused({ rule }: Problem, reason: string): void {
+    const [first] = this.#agents.values();
+    first?.fault('receiving', new Miss('Error', reason, { rule: rule || undefined }));
+  }
+}

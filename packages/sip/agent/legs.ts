@@ -1,0 +1,60 @@
+import type { SipMessage } from '../message/index.ts';
+import { randomToken } from '../transaction/identifiers.ts';
+import { Leg, type Dialog } from './dialog.ts';
+
+/** Past this many Call-IDs, those with nothing going on are forgotten, oldest first. */
+export const REMEMBERED_CALL_IDS = 1000;
+
+/** A party's legs, oldest first. */
+export class Legs {
+  readonly #byCallId = new Map<string, Leg[]>();
+
+  get all(): Leg[] {
+    return [...this.#byCallId.values()].flat();
+  }
+
+  get dialogs(): Dialog[] {
+    return this.all.flatMap((leg) => leg.dialogs);
+  }
+
+  withCallId(callId: string | undefined): readonly Leg[] {
+    return this.#byCallId.get(callId ?? '') ?? [];
+  }
+
+  find(callId: string | undefined, localTag: string | undefined): Leg | undefined {
+    return this.withCallId(callId).find((leg) => leg.localTag === localTag);
+  }
+
+  findDialog(
+    callId: string | undefined,
+    localTag: string | undefined,
+    remoteTag: string | undefined,
+  ): Dialog | undefined {
+    for (const leg of this.withCallId(callId)) {
+      const dialog = leg.dialogs.find(
+        (own) => own.localTag === (localTag ?? '') && own.remoteTag === (remoteTag ?? ''),
+      );
+      if (dialog) return dialog;
+    }
+    return undefined;
+  }
+
+  /** The dialog of a message, whichever way it went. */
+  dialogOf({ callId, from, to }: SipMessage): Dialog | undefined {
+    return this.findDialog(callId, from?.tag, to?.tag) ?? this.findDialog(callId, to?.tag, from?.tag);
+  }
+
+  create(callId: string = randomToken(24), localTag: string = randomToken(10)): Leg {
+    const leg = new Leg(callId, localTag);
+    this.#forgetOne();
+    this.#byCallId.set(callId, [...this.withCallId(callId), leg]);
+    return leg;
+  }
+
+  #forgetOne(): void {
+    if (this.#byCallId.size < REMEMBERED_CALL_IDS) return;
+    for (const [callId, legs] of this.#byCallId) {
+      if (!legs.some((leg) => leg.live)) return void this.#byCallId.delete(callId);
+    }
+  }
+}

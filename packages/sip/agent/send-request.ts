@@ -1,0 +1,292 @@
+import {
+  formatAddress,
+  inRange,
+  messageOf,
+  Miss,
+  UsageError,
+  type Activity,
+  type Duration,
+  type Expression,
+} from '#core';
+import { assemble, lineText } from '../build/assemble.ts';
+import { makeBody } from '../build/body.ts';
+import type { Draft } from '../build/builder.ts';
+import { formatNameAddress, parseNameAddress, parseUri, SipMessage, type Field } from '../message/index.ts';
+import { copied, hopByHopFields, rows } from '../transaction/derived-messages.ts';
+import { newBranch } from '../transaction/identifiers.ts';
+import type { Timers } from '../transaction/timers.ts';
+import { transmit, type Flow } from '../transport/flow.ts';
+import type { SipAgent } from './agent.ts';
+import type { Dialog, Leg } from './dialog.ts';
+import type { ResponseHandler, Sent } from './exchanges.ts';
+import { receiveFailure, receiveResponse } from './receive.ts';
+import { connectTo, hopsFor, resolveTarget, type Route, type RoutingOptions } from './routing.ts';
+import { refreshesTarget, trackSentRequest } from './track.ts';
+
+/** Replaces the account's own, field by field. */
+export interface Credentials {
+  readonly user?: string | Expression;
+  readonly password?: string | Expression;
+  readonly realm?: string | Expression;
+}
+
+export interface TimerOptions {
+  readonly t1?: Duration;
+  readonly t2?: Duration;
+  /** False sends the message once. */
+  readonly retransmit?: boolean;
+}
+
+export interface AuthorizationOptions {
+  readonly credentials?: Credentials | undefined;
+  /** Which qop to choose when the challenge offers both. */
+  readonly qop?: 'auth' | 'auth-int' | undefined;
+}
+
+export interface RequestOptions extends RoutingOptions, TimerOptions, AuthorizationOptions {
+  /** False leaves the ACK for a failure response to the test. */
+  readonly autoAck?: boolean;
+}
+
+/** Where a request belongs. */
+export interface Placement {
+  readonly leg: Leg;
+  readonly dialog?: Dialog | undefined;
+  /** Of an ACK or a CANCEL. */
+  readonly invite?: Sent;
+  /** Of an ACK: it is for a 2xx. */
+  readonly accepted?: boolean;
+  /** Of a PRACK, or of an ACK for a failure: the response that it acknowledges. */
+  readonly response?: SipMessage | undefined;
+  /** How many of the places that DNS gives have failed already. */
+  readonly skipHops?: number;
+}
+
+interface Addressing {
+  readonly uri: string;
+  readonly to: string;
+  readonly routes: readonly string[];
+  readonly direct: boolean;
+}
+
+const MAX_TIMER = 600_000;
+
+export function timersOf(agent: SipAgent, { t1, t2, retransmit }: TimerOptions): Timers {
+  const { timers } = agent;
+  if (t1 === undefined && t2 === undefined && retransmit === undefined) return timers;
+  const milliseconds = (value: Duration, what: string): number =>
+    inRange(Math.round(agent.milliseconds(value, what)), 1, MAX_TIMER, what);
+  return {
+    t1: milliseconds(t1 ?? timers.t1, 't1'),
+    t2: milliseconds(t2 ?? timers.t2, 't2'),
+    t4: timers.t4,
+    retransmit: retransmit ?? timers.retransmit,
+  };
+}
+
+/** RFC 3261 §12.2.1.1 */
+function insideDialog({ routes, target, remote }: Dialog): Addressing {
+  const first = parseNameAddress(routes[0] ?? '')?.uri;
+  const strict = first !== undefined && parseUri(first)?.params.has('lr') === false;
+  if (!strict) return { uri: target, to: remote, routes, direct: false };
+  return { uri: first, to: remote, routes: [...routes.slice(1), `<${target}>`], direct: false };
+}
+
+/** RFC 3261 §8.1.1 */
+function outsideDialog(
+  agent: SipAgent,
+  { method, target, direct: redirected }: Draft,
+  options: RequestOptions,
+): Addressing {
+  const device = `sip:${agent.host.domain}`;
+  const fallback = method === 'REGISTER' || method === 'PUBLISH' ? agent.uri : device;
+  const { uri, direct: isParty } =
+    target === undefined ? { uri: fallback, direct: false } : resolveTarget(agent, target);
+  const direct = redirected ?? isParty;
+  const proxy = direct || options.destination !== undefined ? undefined : agent.host.network.outboundProxy;
+  const routes = proxy === undefined ? [] : [parseUri(proxy)?.params.has('lr') ? `<${proxy}>` : `<${proxy};lr>`];
+  // RFC 3261 §10.2: a REGISTER names the domain, and To names the user.
+  return { uri: method === 'REGISTER' ? uri.replace(/:[^@]*@/, ':') : uri, to: `<${uri}>`, routes, direct };
+}
+
+function via({ host }: SipAgent, flow: Flow): string {
+  const rport = host.network.rport === false ? '' : ';rport';
+  return `SIP/2.0/${flow.transport.toUpperCase()} ${formatAddress(host.advertised)};branch=${newBranch()}${rport}`;
+}
+
+function from(agent: SipAgent, { leg, dialog }: Placement, to: string, method: string): string {
+  if (dialog) return dialog.local;
+  const own =
+    method === 'REGISTER' && to !== `<${agent.uri}>`
+      ? `<${agent.uri}>`
+      : formatNameAddress({ name: agent.account.displayName, uri: agent.uri });
+  return `${own};tag=${leg.localTag}`;
+}
+
+/** RFC 3261 §8.1.1.8: a request for a sips URI needs a sips Contact. */
+export function contactFor(agent: SipAgent, requestUri: string): string {
+  return /^sips:/i.test(requestUri)
+    ? `<${agent.contact.replace('sip:', 'sips:').replace(';transport=tls', '')}>`
+    : `<${agent.contact}>`;
+}
+
+function automaticFields(
+  agent: SipAgent,
+  method: string,
+  placement: Placement,
+  addressing: Addressing,
+  flow: Flow,
+): Field[] {
+  const { leg, invite, response } = placement;
+  const sequence = invite?.message.cseq?.number ?? leg.sequence + 1;
+  const fields = [
+    { name: 'Via', value: via(agent, flow) },
+    ...rows('Route', addressing.routes),
+    { name: 'Max-Forwards', value: '70' },
+    { name: 'From', value: from(agent, placement, addressing.to, method) },
+    { name: 'To', value: addressing.to },
+    { name: 'Call-ID', value: leg.callId },
+    { name: 'CSeq', value: `${sequence} ${method}` },
+  ];
+  if (refreshesTarget(method) || method === 'REFER' || method === 'REGISTER')
+    fields.push({ name: 'Contact', value: contactFor(agent, addressing.uri) });
+  if (method === 'REGISTER') fields.push({ name: 'Expires', value: String(agent.settings.registerExpires) });
+  if (method === 'PRACK' && response)
+    fields.push({ name: 'RAck', value: `${response.header('RSeq')} ${response.cseq?.number} INVITE` });
+  // RFC 3261 §13.2.2.4: the ACK carries the credentials of its INVITE.
+  if (invite) fields.push(...copied(invite.message, 'Authorization'), ...copied(invite.message, 'Proxy-Authorization'));
+  return fields;
+}
+
+function authorization(
+  agent: SipAgent,
+  leg: Leg,
+  request: { method: string; uri: string; body: Uint8Array },
+  options: AuthorizationOptions,
+): Field[] {
+  const digest = (leg.digest ??= agent.lastDigest);
+  if (!digest?.hasChallenge) throw new UsageError('There is no challenge to answer. Wait for a 401 or a 407 first.');
+  const text = (value: string | Expression | undefined): string | undefined =>
+    typeof value === 'object' ? String(agent.variables.resolve(value)) : value;
+  const { credentials = {}, qop = agent.settings.preferredQop } = options;
+  const user = text(credentials.user) ?? agent.account.authUser ?? agent.account.user;
+  const password = text(credentials.password) ?? agent.account.password ?? '';
+  return digest.authorize(request, { user, password, realm: text(credentials.realm) }, qop);
+}
+
+function compose(
+  agent: SipAgent,
+  draft: Draft,
+  placement: Placement,
+  uri: string,
+  fields: Field[],
+  options: RequestOptions,
+): SipMessage {
+  const { leg, dialog } = placement;
+  const { variables, host } = agent;
+  const method = draft.method ?? '';
+  const body =
+    draft.body &&
+    makeBody(draft.body, { variables, media: agent.mediaOf(leg, dialog), mediaAddress: host.mediaAddress });
+  if (draft.authorize)
+    fields.push(...authorization(agent, leg, { method, uri, body: body?.body ?? Buffer.alloc(0) }, options));
+  return assemble(`${method} ${uri} SIP/2.0`, fields, body, draft, variables);
+}
+
+async function prepare(
+  agent: SipAgent,
+  activity: Activity,
+  draft: Draft,
+  placement: Placement,
+  options: RequestOptions,
+): Promise<Route & { message: SipMessage }> {
+  const { dialog, invite, accepted, response, skipHops } = placement;
+  const route = async (uri: string, direct: boolean): Promise<Route> => {
+    const routing = direct && options.destination === undefined ? { ...options, destination: 'uri' } : options;
+    return connectTo(agent, activity, (await hopsFor(agent, uri, dialog?.routes, routing)).slice(skipHops));
+  };
+  if (draft.bytes) {
+    const message = SipMessage.parse(draft.bytes);
+    return { ...(await route(message.uri, false)), message };
+  }
+  const given = draft.uri === undefined ? undefined : lineText(draft.uri, agent.variables);
+  if (invite && !accepted) {
+    // A CANCEL, or the ACK for a failure, goes the way of its INVITE (RFC 3261 §9.1, §17.1.1.2).
+    const fields = hopByHopFields(response ? 'ACK' : 'CANCEL', invite.message, response ?? invite.message);
+    const own = options.destination !== undefined || options.transport !== undefined;
+    const way = own ? await route(invite.message.uri, false) : { flow: invite.flow, hopsLeft: 0 };
+    return { ...way, message: compose(agent, draft, placement, given ?? invite.message.uri, fields, options) };
+  }
+  const addressing = dialog ? insideDialog(dialog) : outsideDialog(agent, draft, options);
+  const way = await route(dialog?.target ?? given ?? addressing.uri, addressing.direct);
+  const fields = automaticFields(agent, draft.method ?? '', placement, addressing, way.flow);
+  return { ...way, message: compose(agent, draft, placement, given ?? addressing.uri, fields, options) };
+}
+
+/** The test may have set its own Call-ID or From tag, and replies will bear those. */
+function legOnTheWire(agent: SipAgent, message: SipMessage, { leg, dialog }: Placement): Leg {
+  const { callId = leg.callId } = message;
+  const tag = message.from?.tag ?? '';
+  if (dialog || (callId === leg.callId && tag === leg.localTag)) return leg;
+  const actual = agent.legs.find(callId, tag) ?? agent.legs.create(callId, tag);
+  actual.media = leg.media ?? actual.media;
+  actual.digest ??= leg.digest;
+  if (leg.call && !leg.call.sent) {
+    // The procedure that is dialing holds this call already.
+    actual.call = Object.assign(leg.call, { leg: actual });
+    leg.call = undefined;
+  }
+  return actual;
+}
+
+async function sendAck(agent: SipAgent, sent: Sent, { accepted, invite }: Placement): Promise<void> {
+  const { message, flow, dialog } = sent;
+  if (dialog && accepted) {
+    dialog.ourAck = { message, flow };
+    if (dialog.owesAck === invite) dialog.owesAck = undefined;
+  }
+  await transmit(agent, message, flow).catch((error: unknown) => {
+    throw new Miss('Transport Failure', `ACK failed: ${messageOf(error)}`);
+  });
+  agent.changed();
+}
+
+/** Sends one request. Its responses go to `handler`, or without one into the party's queue. */
+export async function sendRequest(
+  agent: SipAgent,
+  activity: Activity,
+  draft: Draft,
+  placement: Placement,
+  options: RequestOptions,
+  handler?: ResponseHandler,
+): Promise<Sent> {
+  const timers = timersOf(agent, options);
+  const { message, flow, hopsLeft } = await prepare(agent, activity, draft, placement, options);
+  activity.throwIfStopped();
+  const sent: Sent = {
+    message,
+    flow,
+    hopsLeft,
+    handler,
+    dialog: placement.dialog,
+    leg: legOnTheWire(agent, message, placement),
+  };
+  agent.lastSent = { message, flow, sent };
+  if (message.method === 'ACK' || message.isResponse) {
+    await sendAck(agent, sent, placement);
+    return sent;
+  }
+  if (!handler) agent.rememberSent(sent);
+  sent.transaction = agent.host.stack.createClient(message, flow, agent, timers, {
+    autoAck: options.autoAck,
+    onResponse: (response, repeated) => agent.guarded(() => receiveResponse(agent, sent, response, repeated)),
+    onFailure: (output, reason) => receiveFailure(agent, sent, output, reason),
+  });
+  trackSentRequest(agent, sent);
+  const starting = sent.transaction.start();
+  agent.changed();
+  await starting;
+  if (sent.transaction.repeats) agent.repeats.set(message.method, sent.transaction.repeats);
+  if (sent.failure?.output === 'Transport Failure') throw sent.failure;
+  return sent;
+}

@@ -1,0 +1,62 @@
+import { UsageError, type Address, type Variables } from '#core';
+import { SDP_TEMPLATES, type OfferAnswer } from '#sdp';
+import { buildMultipart, type Field } from '../message/index.ts';
+import type { CustomPart, Draft, GeneratedSdp, Part, SdpKind } from './builder.ts';
+
+export const SDP_TYPE = 'application/sdp';
+
+export interface BodyContext {
+  readonly variables: Variables;
+  readonly media: OfferAnswer;
+  readonly mediaAddress: Address;
+  /** The SDP that an earlier response to the same request carried. */
+  readonly earlierSdp?: string | undefined;
+}
+
+export interface Body {
+  readonly type: string;
+  readonly body: Buffer;
+  readonly fields?: Field[];
+}
+
+function sdpOf(kind: SdpKind, { media, mediaAddress, earlierSdp }: BodyContext): string {
+  if (kind !== 'offer' && kind !== 'answer' && kind !== 'negotiated' && kind !== 'hold') {
+    if (!Object.hasOwn(SDP_TEMPLATES, kind)) {
+      throw new UsageError(
+        `sdp('${kind}') is none of offer, answer, negotiated, hold, ${Object.keys(SDP_TEMPLATES).join(', ')}.`,
+      );
+    }
+    const text = SDP_TEMPLATES[kind]({ address: mediaAddress.host, port: mediaAddress.port });
+    media.sent(text);
+    return text;
+  }
+  if (media.state === 'offerReceived') {
+    return media.createAnswer({ hold: kind === 'hold' || undefined, allCodecs: kind === 'offer' });
+  }
+  // RFC 3261 §13.2.1: a later response to the same INVITE may only repeat the description.
+  if (earlierSdp !== undefined) return earlierSdp;
+  if (kind === 'answer') throw new UsageError("sdp('answer') has no offer to answer. Use sdp('offer').");
+  if (kind === 'negotiated') return media.createOffer({ negotiatedOnly: true });
+  return media.createOffer({ hold: kind === 'hold' });
+}
+
+function customBody({ type, body, headers = {}, variables, ignoreSdp }: CustomPart, context: BodyContext): Body {
+  const delimiters = typeof variables === 'object' ? variables : undefined;
+  const content = variables && typeof body === 'string' ? context.variables.interpolate(body, { delimiters }) : body;
+  const bytes = Buffer.from(content);
+  if (!ignoreSdp && type.toLowerCase().startsWith(SDP_TYPE)) context.media.sent(bytes.toString());
+  return { type, body: bytes, fields: Object.entries(headers).map(([name, value]) => ({ name, value })) };
+}
+
+function partBody(part: Part | GeneratedSdp, context: BodyContext): Body | undefined {
+  if ('type' in part) return customBody(part, context);
+  const sdp = 'sdp' in part ? sdpOf(part.sdp, context) : part.generate(context.media);
+  return sdp === undefined ? undefined : { type: SDP_TYPE, body: Buffer.from(sdp) };
+}
+
+/** Makes the body, and tells the call's offer/answer exchange of any SDP in it. */
+export function makeBody(body: NonNullable<Draft['body']>, context: BodyContext): Body | undefined {
+  if (!('parts' in body)) return partBody(body, context);
+  const parts = body.parts.flatMap((part) => partBody(part, context) ?? []);
+  return buildMultipart(parts, { subtype: body.subtype });
+}

@@ -1,0 +1,177 @@
+import { formatValue, isExpression, printable, UsageError, type Expression, type Variables } from '#core';
+import { canonicalName, splitParams, type SipMessage } from '../message/index.ts';
+
+/** The header or parameter must be there, with any value. */
+export const ANY: unique symbol = Symbol('ANY');
+/** The header or parameter must not be there. */
+export const NOT_ALLOWED: unique symbol = Symbol('NOT_ALLOWED');
+
+/** What a value must be: this text exactly, a match for a pattern, or whatever a function accepts. */
+export type Condition =
+  | string
+  | number
+  | RegExp
+  | Expression
+  | typeof ANY
+  | typeof NOT_ALLOWED
+  | ((value: string) => boolean);
+
+type StatusClass = `${1 | 2 | 3 | 4 | 5 | 6}xx`;
+
+/** A status code, a class such as `'4xx'`, or a list of either. */
+export type Statuses = number | StatusClass | readonly (number | StatusClass)[];
+
+interface Check {
+  /** What is looked at, as a failure names it. */
+  readonly field: string;
+  readonly condition: Condition;
+  values(message: SipMessage): readonly string[];
+}
+
+export function statusList(statuses: Statuses): readonly (number | StatusClass)[] {
+  const list = typeof statuses === 'object' ? statuses : [statuses];
+  if (list.length > 0 && list.every((status) => /^[1-6](?:\d\d|xx)$/.test(String(status)))) return list;
+  throw new UsageError(
+    `${JSON.stringify(statuses)} is no status. Write a code from 100 to 699, or a class such as '4xx'.`,
+  );
+}
+
+export function hasStatus(status: number, statuses: Statuses): boolean {
+  return statusList(statuses).some(
+    (wanted) => String(wanted) === String(status) || wanted === `${Math.floor(status / 100)}xx`,
+  );
+}
+
+export function describeStatuses(statuses: Statuses): string {
+  return statusList(statuses).join(' or ');
+}
+
+export function describeCondition(condition: Condition): string {
+  if (typeof condition === 'function') return `accepted by ${condition.name || 'the given function'}`;
+  if (condition instanceof RegExp) return `matching ${String(condition)}`;
+  return isExpression(condition) ? condition.expression : `"${String(condition)}"`;
+}
+
+function satisfies(value: string, condition: Condition): boolean {
+  if (typeof condition === 'function') return condition(value);
+  // search() ignores lastIndex, so a pattern with the g flag gives the same answer every time.
+  return condition instanceof RegExp ? value.search(condition) >= 0 : value === String(condition);
+}
+
+/** Says how `values` fall short of the condition, if they do. One value that satisfies it is enough. */
+export function difference(field: string, values: readonly string[], condition: Condition): string | undefined {
+  const shown = (): string => [...new Set(values)].map((value) => `"${printable(value, 200)}"`).join(', ');
+  if (condition === NOT_ALLOWED) return values.length > 0 ? `${field} is there: ${shown()}` : undefined;
+  if (values.length === 0) return `${field} is missing`;
+  if (condition === ANY || values.some((value) => satisfies(value, condition))) return undefined;
+  return `${field} is ${shown()}, not ${describeCondition(condition)}`;
+}
+
+/** Each row as a whole, and each value of a list. */
+export function headerValues(message: SipMessage, name: string): string[] {
+  const wanted = canonicalName(name);
+  const wholeRows = message.fields.filter((field) => canonicalName(field.name) === wanted).map(({ value }) => value);
+  return [...wholeRows, ...message.headers(name)];
+}
+
+interface Shape {
+  readonly kind: 'request' | 'response';
+  readonly method?: string | undefined;
+  readonly statuses?: Statuses | undefined;
+  readonly answers?: string | SipMessage;
+  readonly checks: readonly Check[];
+}
+
+/** Describes a message to wait for. Every method returns a new template. */
+export class Template {
+  /** @internal */
+  readonly shape: Shape;
+
+  /** @internal */
+  constructor(shape: Shape) {
+    this.shape = shape;
+  }
+
+  /** The header must be there, and one of its values must satisfy the condition. Compact names count. */
+  header(name: string, condition: Condition = ANY): Template {
+    return this.#check({ field: name, condition, values: (message) => headerValues(message, name) });
+  }
+
+  without(name: string): Template {
+    return this.header(name, NOT_ALLOWED);
+  }
+
+  /** A condition on one parameter of a header, such as the `tag` of To. */
+  param(header: string, param: string, condition: Condition = ANY): Template {
+    const values = (message: SipMessage): string[] =>
+      message.headers(header).flatMap((value) => splitParams(value).params.get(param.toLowerCase()) ?? []);
+    return this.#check({ field: `${header};${param}`, condition, values });
+  }
+
+  /** A condition on the Request-URI. */
+  uri(condition: Condition): Template {
+    return this.#check({ field: 'the Request-URI', condition, values: ({ uri }) => (uri ? [uri] : []) });
+  }
+
+  /** A condition on the body, read as UTF-8. */
+  body(condition: Condition = ANY): Template {
+    return this.#check({ field: 'the body', condition, values: ({ body, text }) => (body.length > 0 ? [text] : []) });
+  }
+
+  /** Which request a response must answer: the latest of a method, or the one that `sendRequest` returned. */
+  to(answers: string | SipMessage): Template {
+    if (this.shape.kind === 'request')
+      throw new UsageError("to() is for responses. For the To header, use header('To', ...).");
+    return new Template({ ...this.shape, answers });
+  }
+
+  /** @internal */
+  get title(): string {
+    const { kind, method, statuses, checks } = this.shape;
+    return `${checks.length > 0 ? 'matching ' : ''}${(statuses === undefined ? method : describeStatuses(statuses)) ?? kind}`;
+  }
+
+  toString(): string {
+    const { kind, method, statuses, answers, checks } = this.shape;
+    const what = (statuses === undefined ? method : describeStatuses(statuses)) ?? `any ${kind}`;
+    const to = answers === undefined ? '' : ` to ${typeof answers === 'string' ? answers : answers.method}`;
+    const conditions = checks.map(({ field, condition }) => {
+      if (condition === NOT_ALLOWED) return `without ${field}`;
+      return condition === ANY ? `with ${field}` : `with ${field} ${describeCondition(condition)}`;
+    });
+    return `${what}${to} ${conditions.join(', ')}`.trim();
+  }
+
+  /** @internal Whether the first line fits. */
+  fits(message: SipMessage): boolean {
+    const { kind, method, statuses, answers } = this.shape;
+    if (kind === 'request') return message.isRequest && (method === undefined || message.method === method);
+    const answered = typeof answers === 'object' ? answers.method : answers;
+    if (!message.isResponse || (answered !== undefined && message.method !== answered)) return false;
+    return statuses === undefined || hasStatus(message.status, statuses);
+  }
+
+  /** @internal How the rest of the message differs. Empty for a match. */
+  differences(message: SipMessage, variables?: Variables): string[] {
+    return this.shape.checks.flatMap(({ field, condition, values }) => {
+      if (!isExpression(condition)) return difference(field, values(message), condition) ?? [];
+      if (!variables) throw new UsageError('expr() in a template needs a party. Use it in a wait step.');
+      return difference(field, values(message), formatValue(variables.resolve(condition))) ?? [];
+    });
+  }
+
+  #check(check: Check): Template {
+    return new Template({ ...this.shape, checks: [...this.shape.checks, check] });
+  }
+}
+
+/** Matches a request of this method, or any request. */
+export function request(method?: string): Template {
+  return new Template({ kind: 'request', method, checks: [] });
+}
+
+/** Matches a response with this status, or any response. */
+export function response(statuses?: Statuses): Template {
+  if (statuses !== undefined) statusList(statuses);
+  return new Template({ kind: 'response', statuses, checks: [] });
+}

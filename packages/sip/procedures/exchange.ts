@@ -1,0 +1,168 @@
+import { formatAddress, Miss, type Activity } from '#core';
+import type { SipAgent } from '../agent/agent.ts';
+import { isSuccess, type ResponseHandler, type Sent } from '../agent/exchanges.ts';
+import { judge } from '../agent/judge.ts';
+import { sendRequest, type AuthorizationOptions, type Placement } from '../agent/send-request.ts';
+import type { RoutingOptions } from '../agent/routing.ts';
+import type { Draft, Edit, HeaderValue } from '../build/builder.ts';
+import { describeStatuses, hasStatus, type Statuses } from '../match/template.ts';
+import { canonicalName, type SipMessage } from '../message/index.ts';
+
+/** Challenges, redirects and the like that one procedure follows before it gives up. */
+const MAX_ATTEMPTS = 10;
+
+export type Headers = Readonly<Record<string, HeaderValue | readonly HeaderValue[]>>;
+
+export interface ExchangeOptions extends RoutingOptions, AuthorizationOptions {
+  /** More headers for the request. One of these takes the place of an automatic header of its name. */
+  readonly headers?: Headers | undefined;
+  /** The final status on which the step ends on `OK`. Any 2xx unless given. */
+  readonly expect?: Statuses | undefined;
+  /** False leaves a 401 or a 407 unanswered. */
+  readonly authenticate?: boolean | undefined;
+}
+
+export interface Exchange {
+  readonly draft: Draft;
+  readonly placement: Placement;
+  readonly options?: ExchangeOptions;
+  readonly handler?: ResponseHandler;
+  /** The request to send next, if this failure response calls for another. */
+  retry?(response: SipMessage, draft: Draft): Draft | undefined | Promise<Draft | undefined>;
+  /** Once this holds, nothing more is sent. */
+  abandoned?(): boolean;
+}
+
+export interface Concluded {
+  readonly sent: Sent;
+  readonly response: SipMessage;
+  /** Why authentication failed, if it did. */
+  readonly refusal: string | undefined;
+}
+
+/** The draft with these headers, in place of any it had of the same names. */
+export function withHeaders(
+  draft: Draft,
+  ...tables: (Readonly<Record<string, Headers[string] | undefined>> | undefined)[]
+): Draft {
+  let edits: readonly Edit[] = draft.edits;
+  for (const [name, values] of tables.flatMap((table) => Object.entries(table ?? {}))) {
+    if (values === undefined) continue;
+    const others = edits.filter((edit) => canonicalName(edit.name) !== canonicalName(name));
+    edits = [...others, ...[values].flat().map((value): Edit => ({ kind: 'set', name, value }))];
+  }
+  return { ...draft, edits };
+}
+
+function ignoreResponse(): void {}
+
+export function noFinalResponse(activity: Activity, { message, flow, provisional }: Sent): Miss {
+  const peer = formatAddress(flow.remote);
+  const reason = provisional
+    ? `no final response to ${message.method} ${activity.within}`
+    : `${peer} did not answer ${message.method} ${activity.within}`;
+  return new Miss('Timeout', reason, { arrived: [provisional ? `only ${provisional.summary}` : 'nothing'] });
+}
+
+/** Decides what follows a 401 or a 407. It answers each realm once, and once more if the nonce was only stale. */
+class Authentication {
+  refusal: string | undefined;
+  readonly #who: string;
+  readonly #hasPassword: boolean;
+  readonly #answered = new Set<string>();
+
+  constructor(agent: SipAgent, { credentials }: ExchangeOptions) {
+    const { account } = agent;
+    this.#who = typeof credentials?.user === 'string' ? credentials.user : (account.authUser ?? account.user);
+    this.#hasPassword = (credentials?.password ?? account.password) !== undefined;
+  }
+
+  answers({ challenges }: Sent, response: SipMessage): boolean {
+    if (response.status === 403 && this.#answered.size > 0) {
+      this.refusal = `the device refused the password of account ${this.#who}, or does not allow it this request`;
+    }
+    if (!challenges) return false;
+    const keys = challenges.map(({ realm, stale }) => `${response.status} ${stale} ${realm}`);
+    if (keys.length === 0) this.refusal = 'it carries no digest challenge with an algorithm that we support';
+    else if (!this.#hasPassword) this.refusal = `account ${this.#who} has no password in the profile`;
+    else if (keys.every((key) => this.#answered.has(key)))
+      this.refusal = `the device refused the password of account ${this.#who}`;
+    for (const key of keys) this.#answered.add(key);
+    return this.refusal === undefined;
+  }
+}
+
+/** RFC 3263 §4.3 */
+function failsOver({ hopsLeft, final, provisional, failure }: Sent): boolean {
+  return hopsLeft > 0 && (final ? final.status === 503 : !provisional && failure?.output !== 'Error');
+}
+
+/** Sends a request until it has a final response that calls for no other attempt. */
+export async function exchange(agent: SipAgent, activity: Activity, plan: Exchange): Promise<Concluded> {
+  const { options = {}, handler = ignoreResponse } = plan;
+  const { destination, transport, credentials, qop } = options;
+  const authentication = new Authentication(agent, options);
+  let { placement } = plan;
+  let draft = withHeaders(plan.draft, options.headers);
+  for (let attempt = 1; ; attempt += 1) {
+    const authorize = options.authenticate !== false && draft.method !== 'CANCEL' && placement.leg.digest?.hasChallenge;
+    const sent = await sendRequest(
+      agent,
+      activity,
+      { ...draft, authorize },
+      placement,
+      { destination, transport, credentials, qop },
+      handler,
+    );
+    const ended = await activity.until(() => sent.failure ?? sent.final);
+    await sent.acknowledged;
+    sent.concluded = true;
+    if (!ended) throw noFinalResponse(activity, sent);
+    const last = attempt === MAX_ATTEMPTS || plan.abandoned?.();
+    if (!last && failsOver(sent)) {
+      placement = { ...placement, skipHops: (placement.skipHops ?? 0) + 1 };
+      continue;
+    }
+    if (sent.failure) throw sent.failure;
+    const response = sent.final as SipMessage;
+    if (!activity.outlivesFailure) agent.lastMatched = response;
+    // The handler of an INVITE has judged its responses as they came.
+    if (!plan.handler) judge(agent, response, undefined, sent.message);
+    if (isSuccess(response) || last) return { sent, response, refusal: undefined };
+    if (options.authenticate !== false && authentication.answers(sent, response)) continue;
+    const expected = options.expect !== undefined && hasStatus(response.status, options.expect);
+    const next = expected ? undefined : await plan.retry?.(response, draft);
+    if (!next) return { sent, response, refusal: authentication.refusal };
+    draft = next;
+  }
+}
+
+/** Ends the step on `Rejected` unless the final response is the one expected. */
+export function requireStatus(
+  { response, refusal }: Pick<Concluded, 'response' | 'refusal'>,
+  expected: Statuses = '2xx',
+): SipMessage {
+  if (hasStatus(response.status, expected)) return response;
+  const status = `${response.status} ${response.reason}`.trim();
+  const explanations = ['Warning', 'Reason', 'Retry-After', 'Unsupported'].flatMap((name) =>
+    response.headers(name).map((value) => `${name}: ${value}`),
+  );
+  throw new Miss('Rejected', `${response.method} was answered with ${status}${refusal ? `: ${refusal}` : ''}`, {
+    expected: `${describeStatuses(expected)} to ${response.method}`,
+    arrived: [response.summary, ...explanations],
+    message: response,
+  });
+}
+
+/** An exchange that must end on the expected status. */
+export async function transact(agent: SipAgent, activity: Activity, plan: Exchange): Promise<SipMessage> {
+  return requireStatus(await exchange(agent, activity, plan), plan.options?.expect);
+}
+
+export function draftOf(method: string, headers?: Parameters<typeof withHeaders>[1], body?: Draft['body']): Draft {
+  return withHeaders({ method, edits: [], body }, headers);
+}
+
+export function statusOf(status: number, headers?: Parameters<typeof withHeaders>[1], body?: Draft['body']): Draft {
+  return withHeaders({ status, edits: [], body }, headers);
+}

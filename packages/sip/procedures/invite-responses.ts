@@ -1,0 +1,102 @@
+import { Miss, type Activity } from '#core';
+import type { AnswerOptions, OfferAnswer } from '#sdp';
+import type { SipAgent } from '../agent/agent.ts';
+import type { Dialog } from '../agent/dialog.ts';
+import { isSuccess, type Received, type ResponseHandler, type Sent } from '../agent/exchanges.ts';
+import { applySdp, isReliable, judge, requireAnswer } from '../agent/judge.ts';
+import { sendRequest } from '../agent/send-request.ts';
+import type { GeneratedSdp } from '../build/builder.ts';
+import type { SipMessage } from '../message/index.ts';
+import { transactionLifetime } from '../transaction/timers.ts';
+import { draftOf, exchange, transact } from './exchange.ts';
+
+export function answerIfDue(options?: AnswerOptions): GeneratedSdp {
+  return {
+    generate: (media: OfferAnswer): string | undefined =>
+      media.state === 'offerReceived' ? media.createAnswer(options) : undefined,
+  };
+}
+
+/** Runs something that a call needs unasked, for as long as a transaction may take. */
+export function upkeep(agent: SipAgent, what: string, work: (activity: Activity) => Promise<unknown>): void {
+  agent.background(what, transactionLifetime(agent.timers) + agent.timers.t1, work);
+}
+
+export async function acknowledge(
+  agent: SipAgent,
+  activity: Activity,
+  invite: Sent,
+  dialog: Dialog,
+  answer?: AnswerOptions,
+): Promise<void> {
+  dialog.owesAck = undefined;
+  const draft = draftOf('ACK', undefined, answerIfDue(answer));
+  await sendRequest(agent, activity, draft, { leg: invite.leg, dialog, invite, accepted: true }, {});
+}
+
+/** RFC 3262 §4 */
+function isNextReliable(dialog: Dialog, response: SipMessage): boolean {
+  const rseq = Number(response.header('RSeq'));
+  const sequence = response.cseq?.number;
+  if (dialog.reliable?.sequence === sequence && dialog.reliable?.rseq !== rseq - 1) return false;
+  dialog.reliable = { sequence, rseq };
+  return true;
+}
+
+function onProvisional(agent: SipAgent, sent: Sent, received: Received, answer: AnswerOptions | undefined): void {
+  const { message: response, dialog } = received;
+  const reliable = isReliable(response);
+  if (sent.final || (reliable && !(dialog && isNextReliable(dialog, response)))) return;
+  judge(agent, response, undefined, sent.message);
+  applySdp(agent, received);
+  if (!reliable) return;
+  upkeep(agent, 'PRACK', async (activity) => {
+    const plan = {
+      draft: draftOf('PRACK', undefined, answerIfDue(answer)),
+      placement: { leg: sent.leg, dialog, response },
+    };
+    // A 481 is right if the final response has overtaken our PRACK.
+    const { status } = await transact(agent, activity, { ...plan, options: { expect: ['2xx', 481] } });
+    if (status === 481 && !sent.final) agent.warn('PRACK was answered with 481 (RFC 3262 §3)');
+  });
+}
+
+function onAccepted(
+  agent: SipAgent,
+  sent: Sent,
+  received: Received,
+  dialog: Dialog,
+  answer: AnswerOptions | undefined,
+): void {
+  const { call } = sent.leg;
+  // RFC 3261 §13.2.2.4: every 2xx is acknowledged, and a dialog that is not wanted is then ended.
+  const surplus = !sent.dialog && (call?.dialog !== dialog || call.state !== 'connected');
+  try {
+    judge(agent, received.message, undefined, sent.message);
+    applySdp(agent, received);
+    if (sent.message.sdp !== undefined && dialog.describedSequence !== sent.message.cseq?.number)
+      requireAnswer(agent, received);
+  } finally {
+    upkeep(agent, 'ACK', async (activity) => {
+      const sending = acknowledge(agent, activity, sent, dialog, answer);
+      if (!surplus) sent.acknowledged = sending.catch(() => {});
+      await sending;
+      if (surplus) await exchange(agent, activity, { draft: draftOf('BYE'), placement: { leg: sent.leg, dialog } });
+    });
+  }
+}
+
+/** What a user agent does with the responses to its INVITE: SDP, PRACK, ACK, and BYE for a second branch. */
+export function inviteHandler(agent: SipAgent, answer?: AnswerOptions): ResponseHandler {
+  return (sent, message, dialog) => {
+    const received: Received = { message, flow: sent.flow, leg: sent.leg, dialog, sent };
+    try {
+      if (message.status < 200) onProvisional(agent, sent, received, answer);
+      else if (isSuccess(message) && dialog) onAccepted(agent, sent, received, dialog, answer);
+      else judge(agent, message, undefined, sent.message);
+    } catch (thrown) {
+      if (!(thrown instanceof Miss) || sent.concluded) throw thrown;
+      sent.failure ??= thrown;
+    }
+  };
+}

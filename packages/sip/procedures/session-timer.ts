@@ -1,0 +1,83 @@
+import type { SipAgent } from '../agent/agent.ts';
+import type { Dialog } from '../agent/dialog.ts';
+import { seconds } from '../agent/subscription.ts';
+import { splitParams, type SipMessage } from '../message/index.ts';
+import { hangUp, renegotiate } from './in-call.ts';
+import { upkeep } from './invite-responses.ts';
+
+/** RFC 4028 §4 */
+export const MIN_SESSION_EXPIRES = 90;
+
+export function sessionInterval(
+  message: SipMessage,
+): { readonly interval: number; readonly refresher: string | undefined } | undefined {
+  const { value, params } = splitParams(message.header('Session-Expires') ?? '');
+  const interval = seconds(value);
+  return interval ? { interval, refresher: params.get('refresher')?.toLowerCase() } : undefined;
+}
+
+function refresh(agent: SipAgent, dialog: Dialog): void {
+  upkeep(agent, 'session refresh', async (activity) => {
+    const method = dialog.peerAllowsUpdate ? 'UPDATE' : 'INVITE';
+    await renegotiate(agent, activity, dialog, { method, offer: method === 'INVITE' ? {} : undefined }, {});
+  });
+}
+
+function expire(agent: SipAgent, dialog: Dialog, interval: number): void {
+  agent.warn(`the session was not refreshed within ${interval} s, so the call is ended (RFC 4028 §10)`);
+  upkeep(agent, 'BYE', (activity) => hangUp(agent, activity, dialog));
+}
+
+/** RFC 4028 §10 */
+function arm(agent: SipAgent, dialog: Dialog, interval: number | undefined, weRefresh: boolean): void {
+  dialog.sessionTimer?.timer.cancel();
+  dialog.sessionTimer = undefined;
+  if (interval === undefined || dialog.session !== 'confirmed') return;
+  const due = weRefresh ? interval / 2 : interval - Math.min(32, interval / 3);
+  const timer = agent.session.clock.after(due * 1000, () =>
+    weRefresh ? refresh(agent, dialog) : expire(agent, dialog, interval),
+  );
+  dialog.sessionTimer = { interval, weRefresh, timer };
+}
+
+/** RFC 4028 §7.2: takes the timer from the 2xx to our INVITE or UPDATE. */
+export function armAsClient(agent: SipAgent, dialog: Dialog, request: SipMessage, response: SipMessage): void {
+  const granted = sessionInterval(response);
+  const asked = response.hasToken('Supported', 'timer') ? undefined : sessionInterval(request);
+  arm(agent, dialog, (granted ?? asked)?.interval, granted?.refresher !== 'uas');
+}
+
+/** RFC 4028 §7.4: a refresh keeps the interval and the roles. */
+export function refreshHeaders({ sessionTimer }: Dialog): Record<string, string> {
+  return sessionTimer
+    ? { 'Session-Expires': `${sessionTimer.interval};refresher=${sessionTimer.weRefresh ? 'uac' : 'uas'}` }
+    : {};
+}
+
+/** RFC 4028 §7.3: the headers for another attempt after a 422. */
+export function longerInterval(response: SipMessage): Record<string, number> | undefined {
+  const least = response.status === 422 ? seconds(splitParams(response.header('Min-SE') ?? '').value) : undefined;
+  return least === undefined ? undefined : { 'Session-Expires': least, 'Min-SE': least };
+}
+
+export function isIntervalTooSmall(request: SipMessage): boolean {
+  return (
+    request.hasToken('Supported', 'timer') && (sessionInterval(request)?.interval ?? Infinity) < MIN_SESSION_EXPIRES
+  );
+}
+
+/** RFC 4028 §9: the headers of our 2xx to an INVITE or an UPDATE. */
+export function grantHeaders(request: SipMessage): Record<string, string> {
+  const asked = sessionInterval(request);
+  if (!asked) return {};
+  if (!request.hasToken('Supported', 'timer')) return { 'Session-Expires': `${asked.interval};refresher=uas` };
+  return {
+    'Session-Expires': `${asked.interval};refresher=${asked.refresher === 'uas' ? 'uas' : 'uac'}`,
+    Require: 'timer',
+  };
+}
+
+export function armAsServer(agent: SipAgent, dialog: Dialog, response: SipMessage): void {
+  const granted = sessionInterval(response);
+  arm(agent, dialog, granted?.interval, granted?.refresher === 'uas');
+}

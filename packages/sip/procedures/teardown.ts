@@ -1,0 +1,65 @@
+import { Miss, type Activity } from '#core';
+import type { SipAgent } from '../agent/agent.ts';
+import type { Leg } from '../agent/dialog.ts';
+import { isNewCall, isPending } from '../agent/exchanges.ts';
+import { adopt, answerUnasked } from './autopilot.ts';
+import { hangUp } from './in-call.ts';
+import { notify } from './notifier.ts';
+import { cancelInvite } from './outgoing-call.ts';
+import { unregister } from './registration.ts';
+import { resubscribe } from './subscriber.ts';
+
+/** One thing that cannot be undone must not keep the others from being undone. */
+async function each<Item>(
+  agent: SipAgent,
+  items: readonly Item[],
+  undo: (item: Item) => Promise<unknown>,
+): Promise<void> {
+  await Promise.all(items.map((item) => undo(item).catch((thrown: unknown) => agent.fault('teardown', thrown))));
+}
+
+export function answerLeftovers(agent: SipAgent): void {
+  // A CANCEL goes before its INVITE, which then gets 487.
+  const leftovers = [...agent.unanswered].toSorted((a, b) => Number(isNewCall(a)) - Number(isNewCall(b)));
+  for (const received of leftovers) answerUnasked(agent, received);
+  for (const call of agent.calls) if (call.state !== 'ended') adopt(agent, call);
+}
+
+async function endLeg(agent: SipAgent, activity: Activity, { call, dialogs }: Leg): Promise<void> {
+  if (call && (call.dialing || isPending(call.sent))) {
+    // An INVITE that nothing ever answered cannot be cancelled (RFC 3261 §9.1). That is no news after a timeout.
+    await cancelInvite(agent, activity, call).catch((thrown: unknown) => {
+      if (!(thrown instanceof Miss) || call.sent?.provisional) throw thrown;
+    });
+  }
+  await each(
+    agent,
+    dialogs.filter(({ session }) => session === 'confirmed'),
+    (dialog) => hangUp(agent, activity, dialog),
+  );
+}
+
+export async function endCalls(agent: SipAgent, activity: Activity): Promise<void> {
+  const legs = agent.legs.all;
+  const subscriptions = legs.flatMap((leg) => leg.subscriptions).filter(({ ended, dialog }) => !ended && dialog);
+  const options = { expect: ['2xx', '4xx'] } as const;
+  await each(agent, subscriptions, (subscription) =>
+    subscription.role === 'subscriber'
+      ? resubscribe(agent, activity, subscription, 0, options)
+      : notify(agent, activity, subscription, { ...options, terminate: 'noresource' }),
+  );
+  await each(agent, legs, (leg) => endLeg(agent, activity, leg));
+}
+
+export async function signOff(agent: SipAgent, activity: Activity): Promise<void> {
+  const { bindings } = agent;
+  bindings.refresh?.cancel();
+  for (const address of new Set(bindings.all.map((binding) => binding.address))) {
+    const own = bindings.all.filter((binding) => binding.address === address);
+    const headers = { Contact: own.map(({ contact }) => `<${contact}>`) };
+    await unregister(agent, activity, { headers }, address).catch((thrown: unknown) => {
+      // A registration that was never confirmed has most likely left nothing behind.
+      if (own.some(({ confirmed }) => confirmed)) agent.fault('teardown', thrown);
+    });
+  }
+}
