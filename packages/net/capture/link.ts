@@ -4,6 +4,10 @@ const ETHERTYPE_IPV4 = 0x0800;
 const ETHERTYPE_IPV6 = 0x86dd;
 const ETHERTYPES_VLAN = [0x8100, 0x88a8, 0x9100];
 const VLAN_TAG = 4;
+const ETHERTYPE_PPPOE = 0x8864;
+const PPPOE_HEADER = 6;
+const PPP_IPV4 = 0x0021;
+const PPP_IPV6 = 0x0057;
 
 interface LinkLayout {
   readonly headerSize: number;
@@ -34,5 +38,13 @@ export function stripLinkLayer(linkType: number, frame: Buffer): Buffer | undefi
     type = frame.readUInt16BE(start + 2);
     start += VLAN_TAG;
   }
+  if (type === ETHERTYPE_PPPOE) return stripPppoe(frame.subarray(start));
   return type === ETHERTYPE_IPV4 || type === ETHERTYPE_IPV6 ? frame.subarray(start) : undefined;
+}
+
+// RFC 2516 §6
+function stripPppoe(bytes: Buffer): Buffer | undefined {
+  const start = PPPOE_HEADER + 2;
+  const protocol = bytes.length < start ? undefined : bytes.readUInt16BE(PPPOE_HEADER);
+  return protocol === PPP_IPV4 || protocol === PPP_IPV6 ? bytes.subarray(start) : undefined;
 }

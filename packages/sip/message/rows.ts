@@ -39,9 +39,9 @@ export class Rows {
     return this.#bytes.toString('utf8', this.#offset(row, START), this.#offset(row, NAME_END));
   }
 
+  /** Does not cache, so that one walk over all rows leaves no memory behind. */
   value(row: number): string {
-    this.#values ??= [];
-    return (this.#values[row] ??= this.#decode(row));
+    return this.#values?.[row] ?? this.#decode(row);
   }
 
   fields(): Field[] {
@@ -52,14 +52,14 @@ export class Rows {
 
   first(name: string): string | undefined {
     const row = this.#find(canonicalName(name), 0);
-    return row < 0 ? undefined : this.value(row);
+    return row < 0 ? undefined : this.#cached(row);
   }
 
   all(name: string): string[] {
     const canonical = canonicalName(name);
     const values: string[] = [];
     for (let row = this.#find(canonical, 0); row >= 0; row = this.#find(canonical, row + 1)) {
-      values.push(this.value(row));
+      values.push(this.#cached(row));
     }
     return values;
   }
@@ -116,6 +116,11 @@ export class Rows {
       if ((code >= 0x41 && code <= 0x5a ? code | 0x20 : code) !== lowerCase.charCodeAt(at)) return false;
     }
     return true;
+  }
+
+  #cached(row: number): string {
+    this.#values ??= [];
+    return (this.#values[row] ??= this.#decode(row));
   }
 
   #decode(row: number): string {

@@ -9,6 +9,7 @@ const URI_PASSWORD = /(sips?:[^:@<>[\s]*:)[^@<>]*@/gi;
 export class Findings {
   readonly #errors: Problem[] = [];
   readonly #warnings: Problem[] = [];
+  readonly #counts = { error: 0, warning: 0 };
   #subject = '';
   #rule = '';
   #text = '';
@@ -34,7 +35,8 @@ export class Findings {
   }
 
   #add(problems: Problem[], severity: Problem['severity'], fault: string, rule = this.#rule): void {
-    if (problems.length === MAX_PROBLEMS) return;
+    // Repeats count too, so that a flood of one fault costs no more than a few.
+    if (++this.#counts[severity] > MAX_PROBLEMS) return;
     const text = this.#text.slice(0, 10 * QUOTED_LENGTH).replace(URI_PASSWORD, '$1***@');
     const message = `${printable(this.#subject, 40)} ${fault}${text && `: ${printable(text, QUOTED_LENGTH)}`}`;
     if (!problems.some((problem) => problem.message === message)) problems.push({ severity, message, rule });

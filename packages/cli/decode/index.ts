@@ -1,0 +1,1 @@
+export { decodeFiles, type DecodeOutput } from './decode-files.ts';

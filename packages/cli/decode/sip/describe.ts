@@ -1,0 +1,59 @@
+import { isUtf8 } from 'node:buffer';
+import type { Problem } from '#core';
+import { parseSdp } from '#sdp';
+import type { BodyPart, SipMessage } from '#sip';
+import type { Decoded } from '../decoder.ts';
+
+/** `problems` stands in for the message's own. */
+export function describe(message: SipMessage, problems: readonly Problem[] = message.problems): Decoded {
+  const { problems: sdpProblems = [], ...sdp } = message.sdp === undefined ? {} : parseSdp(message.sdp);
+  const { isRequest, isResponse, startLine, method, callId, cseq, from, to, via, contacts, contentType } = message;
+  return {
+    protocol: 'sip',
+    name: isResponse ? (startLine.trim().split(/[ \t]+/, 2)[1] ?? '') : method,
+    problems: [...problems, ...sdpProblems],
+    fields: {
+      startLine,
+      method,
+      ...(isRequest && { uri: message.uri }),
+      ...(isResponse && { status: message.status, reason: message.reason }),
+      callId,
+      cseq,
+      from,
+      to,
+      via,
+      contacts,
+      headers: message.fields,
+      contentType,
+      ...bodyField(message.body),
+      ...(isMultipart(message) && { parts: message.parts.map(partFields) }),
+      ...(message.sdp !== undefined && { sdp }),
+    },
+    title: isRequest || isResponse ? `SIP ${message.summary}` : 'SIP',
+    lines: [startLine, ...message.fields.map(({ name, value }) => `${name}: ${value}`), ...bodyLines(message)],
+  };
+}
+
+function isMultipart(message: SipMessage): boolean {
+  return message.contentType?.startsWith('multipart/') ?? false;
+}
+
+function isText(body: Buffer): boolean {
+  return isUtf8(body) && !body.includes(0);
+}
+
+function bodyField(body: Buffer): { body: string } | { bodyBase64: string } {
+  return isText(body) ? { body: body.toString() } : { bodyBase64: body.toString('base64') };
+}
+
+function partFields({ type, fields, body }: BodyPart): Record<string, unknown> {
+  return { type, headers: fields, ...bodyField(body) };
+}
+
+function bodyLines(message: SipMessage): string[] {
+  return message.parts.flatMap(({ type, body, text }, index) => [
+    '',
+    ...(isMultipart(message) ? [`[part ${index + 1}: ${type}]`] : []),
+    ...(isText(body) ? text.replace(/\r?\n$/, '').split(/\r?\n/) : [`[${body.length} bytes of binary data]`]),
+  ]);
+}
