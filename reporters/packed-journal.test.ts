@@ -17,3 +17,11 @@ test('a step that ends after packing does not change what was packed', () => {
   running.output = 'OK';
   expect(packed.entries[0].output).toBeUndefined();
 });
+
+test('Basic and Bearer credentials are masked at their own length; Digest is kept', () => {
+  const request = (basic, bearer) =>
+    `GET / HTTP/1.1\r\nAuthorization: Basic ${basic}\r\nproxy-authorization:bearer ${bearer}\r\n` +
+    'Authorization: Digest username="a"\r\n\r\n';
+  const journal = journalOf([sent(0, 'http', 'GET', { bytes: Buffer.from(request('YTpiYw==', 't0ken')) })]);
+  expect(String(unpackJournal(packJournal(journal, LOG_ALL)).entries[0].bytes)).toBe(request('********', '*****'));
+});

@@ -8,6 +8,9 @@ export interface PackedJournal extends Omit<JournalRecord, 'entries'> {
   readonly log: LogSettings;
 }
 
+/** Unlike Digest, these schemes carry the password or token itself. */
+const PLAIN_CREDENTIALS = /^((?:proxy-)?authorization[ \t]*:[ \t]*(?:basic|bearer)[ \t]+)([^\r\n]+)/gim;
+
 export function packJournal(journal: JournalRecord, log: LogSettings): PackedJournal {
   return {
     entries: journal.entries.map((entry) => (entry.kind === 'message' ? packMessage(entry) : { ...entry })),
@@ -24,8 +27,14 @@ export function unpackJournal(packed: PackedJournal): JournalRecord & { readonly
   return { ...packed, entries };
 }
 
+/** Secrets are overwritten byte for byte, so that every length in the message still holds. */
 function packMessage({ bytes, ...message }: MessageEntry): PackedMessage {
-  return { ...message, base64: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('base64') };
+  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('latin1');
+  const masked = text.replace(
+    PLAIN_CREDENTIALS,
+    (_, header: string, secret: string) => header + '*'.repeat(secret.length),
+  );
+  return { ...message, base64: Buffer.from(masked, 'latin1').toString('base64') };
 }
 
 function unpackMessage({ base64, ...message }: PackedMessage): MessageEntry {

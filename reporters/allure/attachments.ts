@@ -20,16 +20,10 @@ export function attachmentsOf(result: TestResult, device: DeviceInfo | undefined
   return [
     ...(ladder ? [attachmentMessage('Ladder', renderLadderSvg(ladder), 'image/svg+xml', '.svg')] : []),
     ...textAttachment('Message log', renderMessageLog(journal, journal.log)),
-    ...(ladder ? [attachmentMessage(captureName(result), writePcap(packetsOf(journal)), PCAP, '.pcap')] : []),
+    ...(ladder ? [attachmentMessage('Capture', writePcap(packetsOf(journal)), PCAP, '.pcap')] : []),
     ...textAttachment('Counters and outputs', renderCounts(journal)),
     ...printed,
   ];
-}
-
-/** A browser saves the file under this name. */
-function captureName({ spec, title }: TestResult): string {
-  const words = (spec?.id ?? title).match(/[\p{L}\p{N}]+/gu) ?? ['capture'];
-  return `${words.join('-').slice(0, 60)}.pcap`;
 }
 
 function textAttachment(name: string, text: string): RuntimeMessage[] {

@@ -65,3 +65,10 @@ test('a page whose analytics tag has an unknown form is refused', () => {
   const page = '<meta charset="utf-8"><script defer src="https://www.googletagmanager.com/gtm.js"></script>';
   expect(() => seal(page)).toThrow('cannot remove the analytics tag');
 });
+
+test("the style that keeps a long ladder at full height names an element of Allure's application", async () => {
+  const html = await generate([resultOf()]);
+  const [, testId] = /<style>\[data-testid="([\w-]+)"\] img \{ max-height: none/.exec(html);
+  const [, application] = /src="data:text\/javascript;base64,([^"]*)"/.exec(html);
+  expect(Buffer.from(application, 'base64').includes(`"data-testid":"${testId}"`)).toBe(true);
+});

@@ -11,6 +11,8 @@ import { categoryRules } from './categories.ts';
 import { seal } from './seal.ts';
 
 const TIME_LIMIT = 600_000;
+/** Allure shrinks an image to the height of the window, where a long ladder cannot be read. */
+const FULL_HEIGHT = '<style>[data-testid="image-attachment-content"] img { max-height: none !important }</style>';
 
 /** The whole report as one page. */
 export async function renderHtml(resultsDir: string, device: DeviceInfo | undefined): Promise<string> {
@@ -22,7 +24,7 @@ export async function renderHtml(resultsDir: string, device: DeviceInfo | undefi
     const said = await runAllure(['generate', basename(resultsDir), '--config', config], dirname(resultsDir));
     const page = join(output, 'index.html');
     if (!existsSync(page)) throw new Error(`Allure wrote no page. ${said}`);
-    return seal(await readFile(page, 'utf8'));
+    return seal(await readFile(page, 'utf8')).replace('</head>', `${FULL_HEIGHT}</head>`);
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }
@@ -35,7 +37,9 @@ function configure(output: string, device: DeviceInfo | undefined): object {
     categories: { rules: categoryRules().map((rule) => ({ ...rule, groupByMessage: false, expand: true })) },
     hideLabels: ['host', 'thread', 'language', 'framework'],
     plugins: {
-      awesome: { options: { singleFile: true, reportLanguage: 'en', stepTreeExpansion: 'expand_failed_only' } },
+      awesome: {
+        options: { singleFile: true, reportLanguage: 'en', stepTreeExpansion: 'expanded', defaultSortBy: 'name,asc' },
+      },
       agent: { enabled: false },
     },
   };

@@ -2,13 +2,8 @@
 
 export type StepStatus = 'passed' | 'failed' | 'broken' | 'skipped';
 
-export interface NameValue {
-  readonly name: string;
-  readonly value: string;
-}
-
 export interface RuntimeMessage {
-  readonly type: 'step_start' | 'step_metadata' | 'step_stop' | 'attachment_content';
+  readonly type: 'step_start' | 'step_stop' | 'attachment_content';
   readonly data: object;
 }
 
@@ -18,14 +13,12 @@ export interface Step {
   readonly start: number;
   readonly stop: number;
   readonly message?: string | undefined;
-  readonly parameters?: readonly NameValue[];
   readonly steps?: readonly Step[];
 }
 
-export function stepMessages({ name, status, start, stop, message, parameters, steps = [] }: Step): RuntimeMessage[] {
+export function stepMessages({ name, status, start, stop, message, steps = [] }: Step): RuntimeMessage[] {
   return [
     { type: 'step_start', data: { name, start } },
-    { type: 'step_metadata', data: { parameters } },
     ...steps.flatMap(stepMessages),
     { type: 'step_stop', data: { status, stop, statusDetails: message === undefined ? undefined : { message } } },
   ];

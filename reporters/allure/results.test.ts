@@ -25,7 +25,7 @@ test('a spec has its labels, links, steps, times and attachments', () => {
     titlePath: ['sip-core', 'registration'],
     links: [{ name: 'RFC 3261 §10.3' }, { name: 'RFC 3665 §2.1' }],
     steps: [
-      { name: 'alice', steps: [{ name: 'register → OK', status: 'passed', start: START, stop: START + 40 }] },
+      { name: 'alice', steps: [{ name: 'register → OK (SUCCESS)', status: 'passed', start: START, stop: START + 40 }] },
       { name: '1 warning' },
     ],
   });
@@ -34,7 +34,7 @@ test('a spec has its labels, links, steps, times and attachments', () => {
   );
   expect(String(result.attachment('Ladder'))).toContain('>lab-proxy<');
   expect(String(result.attachment('Message log'))).toContain('REGISTER sip:bob@lab.example SIP/2.0');
-  expect(result.attachment('SIP-REG-001.pcap').includes(message.bytes)).toBe(true);
+  expect(result.attachment('Capture').includes(message.bytes)).toBe(true);
   expect(String(result.attachment('Counters and outputs'))).toBe(
     'Counters\n  sip.sent.REGISTER  1\n\nOutputs\n  register → OK  1\n',
   );

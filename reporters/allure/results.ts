@@ -8,7 +8,7 @@ import type { Run, TestResult } from '../run.ts';
 import { escapeMarkup } from '../text.ts';
 import { attachmentsOf } from './attachments.ts';
 import { categoryOf, categoryRules, statusMessage } from './categories.ts';
-import { stepMessages, type NameValue } from './messages.ts';
+import { stepMessages } from './messages.ts';
 import { ruleLinks } from './rule-links.ts';
 import { stepsOf } from './steps.ts';
 
@@ -82,7 +82,7 @@ function describe(allure: AllureResult, result: TestResult, identity: string): v
   allure.statusDetails = { message, trace: failure.trace, expected: failure.expected, actual: failure.actual };
 }
 
-function labelsOf({ project, suite, groups, spec, journal, retries }: TestResult): NameValue[] {
+function labelsOf({ project, suite, groups, spec, journal, retries }: TestResult): AllureResult['labels'] {
   const labels = [
     { name: 'parentSuite', value: project },
     { name: 'suite', value: suite },

@@ -21,9 +21,9 @@ test('steps that ran side by side stay with their party and their procedure', ()
   ]);
   expect(outline(stepsOf(journal))).toEqual([
     'failed alice',
-    '  failed makeCall bob → Timeout (WARNING)',
-    '    passed sendRequest INVITE → OK',
-    '    failed waitResponse 200 → Timeout (WARNING)',
+    '  failed makeCall bob → Timeout (WARNING, not planned for)',
+    '    passed sendRequest INVITE → OK (SUCCESS)',
+    '    failed waitResponse 200 → Timeout (WARNING, not planned for)',
     'skipped bob',
     '  skipped receiveCall → stopped',
     'broken carol',
@@ -41,11 +41,7 @@ test('a step carries its output, resolution, failure and real times', () => {
     start: START + 20,
     stop: START + 75,
     message: 'bad\nVia',
-    parameters: [
-      { name: 'output', value: 'Error' },
-      { name: 'resolution', value: 'FAILED' },
-      { name: 'began', value: '+0.015 s' },
-    ],
+    name: 'register → Error (FAILED)',
   });
 });
 

@@ -1,6 +1,6 @@
 import { printable, type JournalRecord, type StepEntry } from '#core';
 import { abridge } from '../journal/abridge.ts';
-import { firstLine, formatOffset, partyName, plainText, plural } from '../text.ts';
+import { firstLine, partyName, plainText, plural } from '../text.ts';
 import type { Step, StepStatus } from './messages.ts';
 
 const MAX_STEPS = 1000;
@@ -14,19 +14,18 @@ export function stepsOf(journal: JournalRecord): Step[] {
   const kept = abridge(all, MAX_STEPS, (step) => hasFailed(step) && !procedures.has(step.id)).filter(
     (step) => step.kind === 'step',
   );
-  const origin = journal.entries[0]?.time ?? 0;
-  const steps = [...nest(kept, origin)].map(([party, roots]) => group(printable(partyName(party)), roots));
+  const steps = [...nest(kept)].map(([party, roots]) => group(printable(partyName(party)), roots));
   const losses = [
     ...(all.length > kept.length ? [`${plural(all.length - kept.length, 'step')} left out of this report`] : []),
     ...(journal.dropped > 0 ? [`The journal was full: ${journal.dropped} more entries are lost`] : []),
   ];
-  const end = journal.entries.at(-1)?.time ?? origin;
+  const end = journal.entries.at(-1)?.time ?? 0;
   const notices = losses.map((name): Step => ({ name, status: 'skipped', start: end, stop: end }));
   return [...steps, ...warningsOf(journal), ...notices];
 }
 
 /** By party. A step whose procedure is another party's, or is not in the list, starts at the top of its own party. */
-function nest(entries: readonly StepEntry[], origin: number): Map<string, Step[]> {
+function nest(entries: readonly StepEntry[]): Map<string, Step[]> {
   const parties = new Map<string, Step[]>();
   const seen = new Map<number | undefined, { party: string; depth: number; children: Step[] }>();
   for (const entry of entries) {
@@ -35,29 +34,28 @@ function nest(entries: readonly StepEntry[], origin: number): Map<string, Step[]
     const nested = parent?.party === party && parent.depth < MAX_DEPTH;
     const children: Step[] = [];
     if (!parties.has(party)) parties.set(party, []);
-    (nested ? parent.children : parties.get(party))?.push(toStep(entry, children, origin));
+    (nested ? parent.children : parties.get(party))?.push(toStep(entry, children));
     seen.set(id, { party, depth: nested ? parent.depth + 1 : 0, children });
   }
   return parties;
 }
 
-function toStep(entry: StepEntry, steps: readonly Step[], origin: number): Step {
-  const { name, detail, time, end = time, output, resolution, failure } = entry;
-  const shownOutput = output === undefined ? (failure === undefined ? 'stopped' : 'failed') : printable(output);
-  const flag = resolution === undefined || resolution === 'SUCCESS' ? '' : ` (${resolution})`;
+function toStep(entry: StepEntry, steps: readonly Step[]): Step {
+  const { name, detail, time, end = time, failure } = entry;
   return {
-    name: `${printable(`${name} ${detail}`.trimEnd())} → ${shownOutput}${flag}`,
+    name: `${printable(`${name} ${detail}`.trimEnd())} → ${describeEnding(entry)}`,
     status: statusOf(entry),
     start: time,
     stop: end,
     message: failure === undefined ? undefined : plainText(failure),
-    parameters: [
-      ...(output === undefined ? [] : [{ name: 'output', value: shownOutput }]),
-      ...(resolution === undefined ? [] : [{ name: 'resolution', value: resolution }]),
-      { name: 'began', value: `${formatOffset(time, origin)} s` },
-    ],
     steps,
   };
+}
+
+function describeEnding({ output, resolution = 'SUCCESS', failure }: StepEntry): string {
+  if (output === undefined) return failure === undefined ? 'stopped' : 'failed';
+  const unplanned = failure !== undefined && resolution !== 'FAILED';
+  return `${printable(output)} (${resolution}${unplanned ? ', not planned for' : ''})`;
 }
 
 function hasFailed({ failure, resolution }: StepEntry): boolean {

@@ -8,6 +8,9 @@ export interface Exchange {
   receipt?: MessageEntry;
 }
 
+/** Copies of one message that may be on their way at once; keeps the search short when a test floods. */
+const MAX_IN_FLIGHT = 256;
+
 /** A message between two of our own parties is in the journal twice, as sent and as received; here it is once. */
 export function exchangesOf(entries: readonly Entry[]): Exchange[] {
   const exchanges: Exchange[] = [];
@@ -25,7 +28,7 @@ export function exchangesOf(entries: readonly Entry[]): Exchange[] {
     const exchange = { message };
     exchanges.push(exchange);
     if (message.direction === 'received') continue;
-    candidates.push(exchange);
+    if (candidates.push(exchange) > MAX_IN_FLIGHT) candidates.shift();
     inFlight.set(key, candidates);
   }
   return exchanges;

@@ -50,3 +50,8 @@ test("a device's text stays text, and within its room", () => {
     Number(elements[0].attributes.width),
   );
 });
+
+test('a long reason phrase is cut, not the method after it', () => {
+  const entries = [received(0, 'alice', '407 Proxy Authentication Required (INVITE)'), received(1, 'bob', 'INVITE')];
+  expect(textsOf(draw(journalOf(entries)))).toContain('407 Proxy Authenticatio… (INVITE)');
+});

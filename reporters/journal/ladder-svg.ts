@@ -98,7 +98,7 @@ function drawRung(rung: Rung, { ladder, x }: Layout): Drawing {
   const svg =
     `<path d="M${from} 19H${to + back}" stroke="${colour}" stroke-width="1.3"${dashes}/>` +
     `<path d="M${to} 19l${back} -4v8z" fill="${colour}"/>` +
-    text(prefix + fit(rung.label, room) + suffix, (from + to) / 2, 14, colour, 'middle');
+    text(prefix + fitLabel(rung.label, room) + suffix, (from + to) / 2, 14, colour, 'middle');
   return { svg, height: ROW };
 }
 
@@ -127,6 +127,13 @@ function text(content: string, x: number, y: number, fill: string, anchor: strin
 function fit(content: string, characters: number): string {
   const shown = printable(content);
   return shown.length <= characters ? shown : `${shown.slice(0, Math.max(1, characters - 1))}…`;
+}
+
+/** A long reason phrase gives way before the method after it: `407 Proxy Auth… (INVITE)`. */
+function fitLabel(label: string, characters: number): string {
+  const method = / \([A-Z]{1,10}\)$/.exec(label)?.[0] ?? '';
+  if (characters - method.length < 4) return fit(label, characters);
+  return fit(label.slice(0, label.length - method.length), characters - method.length) + method;
 }
 
 function wrap(content: string, characters: number): string[] {

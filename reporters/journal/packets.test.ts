@@ -67,3 +67,18 @@ test.each([
   const message = sent(0, 'alice', 'OPTIONS', { local: at(local, 40_001), remote: at(remote, 5060) });
   expect(routesOf(message)).toEqual([`udp ${route}`]);
 });
+
+test('a connection that the device opened is shown opened from our end, once', () => {
+  const wire = { transport: 'tls', local: at('127.0.0.1', 5061), remote: at('127.0.0.2', 50_001) };
+  const packets = packetsOf(journalOf([received(0, 'bob', 'INVITE', wire), received(1, 'bob', 'CANCEL', wire)]));
+  expect(packets.map(({ source, payload }) => [source.port, payload.length > 0])).toEqual([
+    [5061, false],
+    [5060, true],
+    [5060, true],
+  ]);
+});
+
+test('a datagram too large to be sent is left out', () => {
+  const entries = [65_507, 65_508].map((size) => sent(0, 'alice', 'INFO', { bytes: Buffer.alloc(size) }));
+  expect(packetsOf(journalOf(entries)).map(({ payload }) => payload.length)).toEqual([65_507]);
+});

@@ -9,6 +9,8 @@ const STANDARD_PORTS: ReadonlyMap<string, number> = new Map([
 ]);
 /** Added to a port that Wireshark would try before the standard one. */
 const PORT_SHIFT = 50_000;
+/** A test may try to send more, but that never reaches the wire. */
+const MAX_DATAGRAM = 65_507;
 
 /**
  * The journal's messages as plain packets. Wireshark picks a dissector by port, the lower one first, and would take
@@ -18,6 +20,7 @@ export function packetsOf({ entries }: JournalRecord): PcapPacket[] {
   const farEnds = new Map<string, string>();
   return exchangesOf(entries).flatMap((exchange) => {
     const { time, protocol, direction, transport, bytes } = exchange.message;
+    if (transport === 'udp' && bytes.length > MAX_DATAGRAM) return [];
     const [local, remote] = endsOf(exchange);
     // Between two of our parties, each is the other's far end; the first message decides.
     const flow = [protocol, transport, ...[keyOf(local), keyOf(remote)].toSorted()].join(' ');

@@ -122,3 +122,9 @@ test("in watch mode a rerun replaces its own file's results, and a deleted file'
   expect(statuses()).toEqual(['b again passed']);
   expect(vitest.count('RERUN')).toBe(2);
 }, 120_000);
+
+test('a run that the plugin calls interrupted does not pass, though Vitest saw no cancellation', async () => {
+  const project = projectWith({ 'a.test.js': PASSING }, { options: 'interrupted: () => true' });
+  expect((await project.run()).code).toBe(2);
+  expect(project.summary()).toMatchObject({ interrupted: true, totals: { passed: 1 } });
+});

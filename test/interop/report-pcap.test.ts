@@ -7,7 +7,7 @@ import { writeAllureResults } from '../../reporters/allure/results.ts';
 import { allureResultsIn, folderWith } from '../../reporters/testing/folders.ts';
 import * as journals from '../../reporters/testing/journals.ts';
 
-const { ALICE, BOB, journalOf, received, resultOf, runOf, sent, sipBytes, SPEC, START } = journals;
+const { ALICE, BOB, journalOf, received, resultOf, runOf, sent, sipBytes, START } = journals;
 const at = (host, port) => ({ host, port });
 
 function tshark(...args) {
@@ -19,9 +19,9 @@ function tshark(...args) {
 /** Returns a function that lists fields of the packets that pass a display filter. */
 function captureOf(entries) {
   const folder = folderWith();
-  writeAllureResults(runOf([resultOf({ spec: SPEC, journal: journalOf(entries) })]), folder);
+  writeAllureResults(runOf([resultOf({ journal: journalOf(entries) })]), folder);
   const file = join(folder, 'capture.pcap');
-  writeFileSync(file, allureResultsIn(folder)[0].attachment(`${SPEC.id}.pcap`));
+  writeFileSync(file, allureResultsIn(folder)[0].attachment('Capture'));
   const list = (filter, ...fields) =>
     tshark('-n', '-r', file, '-Y', filter, '-T', 'fields', ...fields.flatMap((field) => ['-e', field]));
   expect(list('_ws.malformed || _ws.expert.severity >= warning', 'frame.number', '_ws.expert.message')).toEqual([]);
@@ -102,7 +102,7 @@ test.each([
     bytes: Buffer.from(text),
   });
   const list = captureOf([
-    ask(0, 'alice', 'GET', wire('GET /calls HTTP/1.1\r\nHost: pbx\r\n\r\n')),
+    ask(0, 'alice', 'GET', wire('GET /calls HTTP/1.1\r\nHost: pbx\r\nAuthorization: Basic ********\r\n\r\n')),
     answer(1, 'alice', '200', wire('HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\n[]')),
   ]);
   expect(list('http', 'http.request.method', 'http.response.code')).toEqual(['GET\t', '\t200']);
