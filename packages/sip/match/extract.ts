@@ -1,8 +1,8 @@
-import { formatValue, inRange, Miss, UsageError, type Value, type Variables } from '#core';
+import { formatValue, inRange, Miss, refine, UsageError, type Refinement, type Value, type Variables } from '#core';
 import { SipMessage, splitParams } from '../message/index.ts';
 
 /** How one variable is cut from a message. With none of `line`, `header` and `body`, it starts from the whole text. */
-export interface Extraction {
+export interface Extraction extends Refinement {
   /** An expression. Unless it holds, the variable is left alone. */
   readonly when?: string;
   /** The step's own message unless given; for `extractVariables`, the last matched. */
@@ -21,12 +21,6 @@ export interface Extraction {
   readonly keepCrlf?: boolean;
   /** The whole body, or one part of it by its number (from 1) or its content type. */
   readonly body?: true | number | string;
-  /** Keep what stands between two markers. An empty marker is the start or the end. */
-  readonly between?: readonly [string, string];
-  /** Keep the characters from one position to another, both counted from 1 and included. */
-  readonly position?: readonly [number, number?];
-  /** Keep the pattern's first group, or its whole match. */
-  readonly pattern?: RegExp;
   /** The value if nothing is found. Without it, the step ends on `Error`. */
   readonly default?: Value;
 }
@@ -82,23 +76,6 @@ function select(source: SipMessage | string, rule: Extraction): Found {
   if (rule.line !== undefined) return fromLine(source, rule.line);
   if (rule.header !== undefined) return fromHeader(source, rule.header, rule);
   return rule.body === undefined ? source.bytes.toString() : fromBody(source, rule.body);
-}
-
-function between(text: string, [open, close]: readonly [string, string]): string | undefined {
-  const start = text.indexOf(open);
-  const end = close === '' ? text.length : text.indexOf(close, start + open.length);
-  return start < 0 || end < 0 ? undefined : text.slice(start + open.length, end);
-}
-
-function refine(text: string, rule: Extraction): string | undefined {
-  let kept = rule.between ? between(text, rule.between) : text;
-  if (kept !== undefined && rule.position) {
-    const [first, last] = rule.position;
-    kept = inRange(first, 1, 1_000_000, 'position') > kept.length ? undefined : kept.slice(first - 1, last);
-  }
-  if (kept === undefined || !rule.pattern) return kept;
-  const match = new RegExp(rule.pattern).exec(kept);
-  return match?.[1] ?? match?.[0];
 }
 
 function valueOf(source: SipMessage | string, rule: Extraction): Value | undefined {

@@ -1,70 +1,28 @@
-import { formatValue, isExpression, printable, UsageError, type Expression, type Variables } from '#core';
+import {
+  ANY,
+  describeCondition,
+  describeStatuses,
+  difference,
+  formatValue,
+  hasStatus,
+  isExpression,
+  NOT_ALLOWED,
+  statusList,
+  UsageError,
+  type Condition,
+  type Statuses,
+  type Variables,
+} from '#core';
 import { canonicalName, splitParams, type SipMessage } from '../message/index.ts';
 
-/** The header or parameter must be there, with any value. */
-export const ANY: unique symbol = Symbol('ANY');
-/** The header or parameter must not be there. */
-export const NOT_ALLOWED: unique symbol = Symbol('NOT_ALLOWED');
-
-/** What a value must be: this text exactly, a match for a pattern, or whatever a function accepts. */
-export type Condition =
-  | string
-  | number
-  | RegExp
-  | Expression
-  | typeof ANY
-  | typeof NOT_ALLOWED
-  | ((value: string) => boolean);
-
-type StatusClass = `${1 | 2 | 3 | 4 | 5 | 6}xx`;
-
-/** A status code, a class such as `'4xx'`, or a list of either. */
-export type Statuses = number | StatusClass | readonly (number | StatusClass)[];
+export { ANY, describeCondition, describeStatuses, difference, hasStatus, NOT_ALLOWED, statusList };
+export type { Condition, Statuses };
 
 interface Check {
   /** What is looked at, as a failure names it. */
   readonly field: string;
   readonly condition: Condition;
   values(message: SipMessage): readonly string[];
-}
-
-export function statusList(statuses: Statuses): readonly (number | StatusClass)[] {
-  const list = typeof statuses === 'object' ? statuses : [statuses];
-  if (list.length > 0 && list.every((status) => /^[1-6](?:\d\d|xx)$/.test(String(status)))) return list;
-  throw new UsageError(
-    `${JSON.stringify(statuses)} is no status. Write a code from 100 to 699, or a class such as '4xx'.`,
-  );
-}
-
-export function hasStatus(status: number, statuses: Statuses): boolean {
-  return statusList(statuses).some(
-    (wanted) => String(wanted) === String(status) || wanted === `${Math.floor(status / 100)}xx`,
-  );
-}
-
-export function describeStatuses(statuses: Statuses): string {
-  return statusList(statuses).join(' or ');
-}
-
-export function describeCondition(condition: Condition): string {
-  if (typeof condition === 'function') return `accepted by ${condition.name || 'the given function'}`;
-  if (condition instanceof RegExp) return `matching ${String(condition)}`;
-  return isExpression(condition) ? condition.expression : `"${String(condition)}"`;
-}
-
-function satisfies(value: string, condition: Condition): boolean {
-  if (typeof condition === 'function') return condition(value);
-  // search() ignores lastIndex, so a pattern with the g flag gives the same answer every time.
-  return condition instanceof RegExp ? value.search(condition) >= 0 : value === String(condition);
-}
-
-/** Says how `values` fall short of the condition, if they do. One value that satisfies it is enough. */
-export function difference(field: string, values: readonly string[], condition: Condition): string | undefined {
-  const shown = (): string => [...new Set(values)].map((value) => `"${printable(value, 200)}"`).join(', ');
-  if (condition === NOT_ALLOWED) return values.length > 0 ? `${field} is there: ${shown()}` : undefined;
-  if (values.length === 0) return `${field} is missing`;
-  if (condition === ANY || values.some((value) => satisfies(value, condition))) return undefined;
-  return `${field} is ${shown()}, not ${describeCondition(condition)}`;
 }
 
 /** Each row as a whole, and each value of a list. */

@@ -1,0 +1,63 @@
+import type { Expression } from './duration.ts';
+import { UsageError } from './errors.ts';
+import { printable } from './text.ts';
+import { isExpression } from './variables.ts';
+
+/** The field must be there, with any value. */
+export const ANY: unique symbol = Symbol('ANY');
+/** The field must not be there. */
+export const NOT_ALLOWED: unique symbol = Symbol('NOT_ALLOWED');
+
+/** What a value must be: this text exactly, a match for a pattern, or whatever a function accepts. */
+export type Condition =
+  | string
+  | number
+  | RegExp
+  | Expression
+  | typeof ANY
+  | typeof NOT_ALLOWED
+  | ((value: string) => boolean);
+
+export type StatusClass = `${1 | 2 | 3 | 4 | 5 | 6}xx`;
+
+/** A status code, a class such as `'4xx'`, or a list of either. */
+export type Statuses = number | StatusClass | readonly (number | StatusClass)[];
+
+export function statusList(statuses: Statuses): readonly (number | StatusClass)[] {
+  const list = typeof statuses === 'object' ? statuses : [statuses];
+  if (list.length > 0 && list.every((status) => /^[1-6](?:\d\d|xx)$/.test(String(status)))) return list;
+  throw new UsageError(
+    `${JSON.stringify(statuses)} is no status. Write a code from 100 to 699, or a class such as '4xx'.`,
+  );
+}
+
+export function hasStatus(status: number, statuses: Statuses): boolean {
+  return statusList(statuses).some(
+    (wanted) => String(wanted) === String(status) || wanted === `${Math.floor(status / 100)}xx`,
+  );
+}
+
+export function describeStatuses(statuses: Statuses): string {
+  return statusList(statuses).join(' or ');
+}
+
+export function describeCondition(condition: Condition): string {
+  if (typeof condition === 'function') return `accepted by ${condition.name || 'the given function'}`;
+  if (condition instanceof RegExp) return `matching ${String(condition)}`;
+  return isExpression(condition) ? condition.expression : `"${String(condition)}"`;
+}
+
+function satisfies(value: string, condition: Condition): boolean {
+  if (typeof condition === 'function') return condition(value);
+  // search() ignores lastIndex, so a pattern with the g flag gives the same answer every time.
+  return condition instanceof RegExp ? value.search(condition) >= 0 : value === String(condition);
+}
+
+/** Says how `values` fall short of the condition, if they do. One value that satisfies it is enough. */
+export function difference(field: string, values: readonly string[], condition: Condition): string | undefined {
+  const shown = (): string => [...new Set(values)].map((value) => `"${printable(value, 200)}"`).join(', ');
+  if (condition === NOT_ALLOWED) return values.length > 0 ? `${field} is there: ${shown()}` : undefined;
+  if (values.length === 0) return `${field} is missing`;
+  if (condition === ANY || values.some((value) => satisfies(value, condition))) return undefined;
+  return `${field} is ${shown()}, not ${describeCondition(condition)}`;
+}
