@@ -23,10 +23,25 @@ const SAMPLE_BYTES = 4096;
 export function decodeText(bytes: Uint8Array, { encoding }: DecodeOptions = {}): string {
   if (encoding !== undefined) checkEncoding(encoding);
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  const unicode = markedEncoding(buffer) ?? unmarkedUtf16(buffer) ?? (isUtf8(buffer) ? 'utf-8' : undefined);
+  const unicode = unicodeForm(buffer);
   // A tool that adds a mark does not always look for one first.
   if (unicode) return decodeUnicode(buffer, unicode).replace(/^\ufeff+/, '');
   return decodeStrictly(buffer, encoding ?? 'windows-1252');
+}
+
+/**
+ * The first line that speaks against the default code page, if that would be used. Western text has its accents one
+ * or two at a time, other scripts come in runs, and UTF-8 beside other bytes means that two editors were at work.
+ */
+export function lineAgainstDefault(buffer: Buffer): number | undefined {
+  if (unicodeForm(buffer)) return undefined;
+  const text = buffer.toString('latin1');
+  const offset = text.search(/[\x80-\x9f\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}/);
+  return offset < 0 ? undefined : text.slice(0, offset).split(/\r\n?|\n/).length;
+}
+
+function unicodeForm(buffer: Buffer): string | undefined {
+  return markedEncoding(buffer) ?? unmarkedUtf16(buffer) ?? (isUtf8(buffer) ? 'utf-8' : undefined);
 }
 
 function markedEncoding(buffer: Buffer): string | undefined {

@@ -1,14 +1,11 @@
-import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments } from 'yaml';
-import type { Alias, ErrorCode, Node, Scalar, YAMLMap } from 'yaml';
-import type { DataDocument, Path } from './document.ts';
+import { Composer, isScalar, Lexer, LineCounter, Parser } from 'yaml';
+import type { CST, ErrorCode, YAMLError } from 'yaml';
+import { MAX_DEPTH, TreeReader, type Report } from './document-tree.ts';
+import type { DataDocument } from './document.ts';
 import { Mistakes } from './mistakes.ts';
 
-const MAX_VALUES = 200_000;
-const MAX_DEPTH = 32;
-const STANDARD_TAG = /^tag:yaml\.org,2002:(?:str|int|float|bool|null|map|seq)$/;
-
-const QUOTE_IT = 'If it belongs to a value, put the value in quotes.';
-const GENERAL_ADVICE = 'Check brackets and indentation, and quote a value that holds ${...} or any of { } [ ] , : #';
+const GENERAL_MESSAGE =
+  'this is not valid YAML or JSON. Check brackets and indentation, and quote a value that holds ${...} or any of { } [ ] , : #';
 
 // The library's own messages quote the source, which may be a password.
 const SYNTAX_MESSAGES: Partial<Record<ErrorCode, string>> = {
@@ -19,29 +16,26 @@ const SYNTAX_MESSAGES: Partial<Record<ErrorCode, string>> = {
   BLOCK_AS_IMPLICIT_KEY: 'a key starts inside a value. Check the indentation, and quote a value that holds ": ".',
   MULTILINE_IMPLICIT_KEY: 'a key needs a colon and a space after it.',
   MISSING_CHAR: 'a quote, bracket, comma, colon or space is missing here or above. A value with ${...} needs quotes.',
-  RESOURCE_EXHAUSTION: `the data is nested more than ${MAX_DEPTH} deep.`,
 };
 
 export function parseText(text: string, name: string, what: string): DataDocument {
   const lineCounter = new LineCounter();
   const mistakes = new Mistakes();
   const reported = new Set<number>();
-  const lineAt = (offset: number): number => lineCounter.linePos(offset).line;
-  const report = (offset: number, message: string): void => {
+  const report: Report = (offset, message) => {
     const { line, col: column } = lineCounter.linePos(offset);
     if (!reported.has(line)) mistakes.add({ file: name, line, field: `column ${column}`, message });
     reported.add(line);
   };
 
-  const documents = parseAllDocuments(text, {
-    schema: 'failsafe',
-    lineCounter,
-    prettyErrors: false,
-    uniqueKeys: false,
-  });
-  for (const error of documents.flatMap(({ errors }) => errors)) {
-    report(error.pos[0], SYNTAX_MESSAGES[error.code] ?? `this is not valid YAML or JSON. ${GENERAL_ADVICE}`);
-  }
+  const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
+  // With `true` there is always a document, to carry the errors of a file that has none.
+  const documents = [...composer.compose(tokenize(text, lineCounter, report), true)];
+  reportSyntax(
+    documents.flatMap(({ errors }) => errors),
+    text,
+    report,
+  );
   const [first, second] = documents.filter(({ contents }) => !(isScalar(contents) && contents.value === ''));
   if (second) report(second.range[0], 'a second document starts here. Keep one in a file.');
   mistakes.throwIfAny(what);
@@ -49,112 +43,32 @@ export function parseText(text: string, name: string, what: string): DataDocumen
   const reader = new TreeReader(report);
   const value = reader.readRoot(first?.contents);
   mistakes.throwIfAny(what);
-  return { name, value, lineOf: (path) => lineAt(reader.offsetOf(path)) };
+  return { name, value, lineOf: (path) => lineCounter.linePos(reader.offsetOf(path)).line };
 }
 
-/** Turns the syntax tree into plain data, and remembers where each field is. */
-class TreeReader {
-  readonly #report: (offset: number, message: string) => void;
-  readonly #offsets = new Map<string, number>();
-  readonly #anchors = new Map<string, Node>();
-  readonly #targets = new Map<Alias, Node | undefined>();
-  readonly #seen = new Set<Node>();
-  #values = 0;
-
-  constructor(report: (offset: number, message: string) => void) {
-    this.#report = report;
+/** Stops at a stray token, and at deep nesting: the library would recurse until Node aborts. */
+function tokenize(text: string, lineCounter: LineCounter, report: Report): CST.Token[] {
+  const parser = new Parser(lineCounter.addNewLine);
+  const tokens: CST.Token[] = [];
+  lineCounter.addNewLine(0);
+  for (const lexeme of new Lexer().lex(text)) {
+    tokens.push(...parser.next(lexeme));
+    if (tokens.at(-1)?.type === 'error') return tokens;
+    // Besides the collections, the stack holds the document and a scalar.
+    if (parser.stack.length <= MAX_DEPTH + 2) continue;
+    report(parser.offset, `the data is nested more than ${MAX_DEPTH} deep. Check the indentation and brackets above.`);
+    return [];
   }
-
-  readRoot(root: unknown): unknown {
-    const value = this.#read(root, [], 0);
-    const used = new Set(this.#targets.values());
-    // Unquoted, the password `&a b` would be read as `b`.
-    for (const node of this.#seen) {
-      if (isScalar(node) && !used.has(node)) this.#refuse(node, `& starts an anchor that nothing uses. ${QUOTE_IT}`);
-    }
-    return value;
-  }
-
-  offsetOf(path: Path): number {
-    return this.#offsets.get(keyOf(path)) ?? (path.length > 0 ? this.offsetOf(path.slice(0, -1)) : 0);
-  }
-
-  #read(node: unknown, path: Path, depth: number): unknown {
-    if (!isNode(node) || !this.#isWithinLimits(node, depth)) return null;
-    if (isAlias(node)) return this.#read(this.#targetOf(node), path, depth + 1);
-    if (node.tag && !STANDARD_TAG.test(node.tag)) this.#refuse(node, `! starts a tag. ${QUOTE_IT}`);
-    if (node.anchor && !this.#seen.has(node)) {
-      this.#seen.add(node);
-      this.#anchors.set(node.anchor, node);
-    }
-    if (isMap(node)) return this.#readMap(node, path, depth);
-    if (!isSeq(node)) return this.#readScalar(node);
-    return node.items.map((item, index) => {
-      this.#remember([...path, index], item);
-      return this.#read(item, [...path, index], depth + 1);
-    });
-  }
-
-  #isWithinLimits(node: Node, depth: number): boolean {
-    if (this.#values > MAX_VALUES) return false;
-    this.#values = depth > MAX_DEPTH ? Infinity : this.#values + 1;
-    if (this.#values <= MAX_VALUES) return true;
-    this.#refuse(node, `the data is nested more than ${MAX_DEPTH} deep or has more than ${MAX_VALUES} values.`);
-    return false;
-  }
-
-  #targetOf(alias: Alias): Node | undefined {
-    if (!this.#targets.has(alias)) this.#targets.set(alias, this.#anchors.get(alias.source));
-    const target = this.#targets.get(alias);
-    if (!target) this.#refuse(alias, `* starts an alias, but no anchor has its name. ${QUOTE_IT}`);
-    return target;
-  }
-
-  #readScalar(node: Scalar): string | null {
-    const text = node.source ?? '';
-    if (node.type !== 'PLAIN') return text;
-    if (/^[‘“„].*[’”“]$/.test(text)) this.#refuse(node, `these are typographic quotes. Use plain ones, ' or ".`);
-    return ['', '~', 'null'].includes(text) ? null : text;
-  }
-
-  #readMap(node: YAMLMap, path: Path, depth: number): Record<string, unknown> {
-    const own = new Map<string, unknown>();
-    let merged: [string, unknown][] = [];
-    for (const { key, value } of node.items) {
-      if (!isScalar(key)) {
-        this.#refuse(node, `a key must be plain text. ${GENERAL_ADVICE}`);
-      } else if (key.source === '<<' && key.type === 'PLAIN') {
-        merged = [...this.#readMerged(value, key, path, depth), ...merged];
-      } else {
-        const name = this.#readScalar(key) ?? key.source ?? '';
-        if (own.has(name)) this.#refuse(key, 'this key is given twice. Remove one.');
-        this.#remember([...path, name], key);
-        own.set(name, this.#read(value, [...path, name], depth + 1));
-      }
-    }
-    return Object.fromEntries([...merged, ...own]);
-  }
-
-  /** The entries that `<<: *anchor` brings in. Of several tables, the first wins. */
-  #readMerged(value: unknown, key: Scalar, path: Path, depth: number): [string, unknown][] {
-    const tables = [this.#read(value, [...path, '<<'], depth + 1)].flat().toReversed();
-    return tables.flatMap((table) => {
-      if (typeof table === 'object' && table !== null && !Array.isArray(table)) return Object.entries(table);
-      this.#refuse(key, '<< merges tables of keys, and this is not one.');
-      return [];
-    });
-  }
-
-  #remember(path: Path, node: unknown): void {
-    if (isNode(node) && node.range) this.#offsets.set(keyOf(path), node.range[0]);
-  }
-
-  #refuse(node: Node, message: string): void {
-    this.#report(node.range?.[0] ?? 0, message);
-  }
+  return [...tokens, ...parser.end()];
 }
 
-/** Blind to letter case, since a key may be written in any. */
-function keyOf(path: Path): string {
-  return path.map((part) => String(part).slice(0, 64).trim().toLowerCase()).join('\n');
+/** A wrong kind of space makes the lines after it look wrong too, so it is reported alone. */
+function reportSyntax(errors: readonly YAMLError[], text: string, report: Report): void {
+  if (errors.length === 0) return;
+  const noBreakSpace = text.search(/(?<=^ {0,99}|[:-])\u00a0/m);
+  if (noBreakSpace >= 0) {
+    return report(noBreakSpace, 'this is a no-break space, as copied from a web page. Use plain spaces throughout.');
+  }
+  const tabs = errors.filter(({ code }) => code === 'TAB_AS_INDENT');
+  for (const { pos, code } of tabs.length > 0 ? tabs : errors) report(pos[0], SYNTAX_MESSAGES[code] ?? GENERAL_MESSAGE);
 }

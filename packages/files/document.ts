@@ -33,7 +33,7 @@ export async function writeDocument(path: string, what: string, value: unknown):
   if (!isJson(path) && !/\.ya?ml$/i.test(path)) {
     throw new UsageError(`${failure} Its name must end in .yaml, .yml or .json.`);
   }
-  const text = isJson(path) ? `${JSON.stringify(value, undefined, 2)}\n` : (await import('yaml')).stringify(value);
+  const text = isJson(path) ? `${JSON.stringify(value, undefined, 2)}\n` : await toYaml(value);
   const target = await realpath(path).catch(() => path);
   const draft = `${target}.${randomUUID()}.tmp`;
   try {
@@ -44,6 +44,11 @@ export async function writeDocument(path: string, what: string, value: unknown):
     await rm(draft).catch(() => undefined);
     throw new UsageError(`${failure} ${printable(messageOf(error))}`);
   }
+}
+
+async function toYaml(value: unknown): Promise<string> {
+  const { stringify } = await import('yaml');
+  return stringify(value, { defaultStringType: 'QUOTE_DOUBLE', defaultKeyType: 'PLAIN' });
 }
 
 function isJson(path: string): boolean {

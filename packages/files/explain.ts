@@ -33,6 +33,7 @@ export function explain(error: ErrorObject, path: Path, typed: string | undefine
     case 'dependencies':
       return { path: [...path, String(params['property'])], message: `needs ${params['missingProperty']} beside it.` };
     case 'oneOf':
+      if (!isTable(data)) return undefined;
       return { path, message: `needs exactly one of: ${schema.oneOf?.flatMap((one) => one.required).join(', ')}.` };
     case 'uniqueItems':
       return { path, message: 'names an item twice. Remove one.' };

@@ -21,6 +21,7 @@ export function normalize(value: unknown, at: PlacedSchema, path: Path, context:
   if (value === null) return type === 'array' ? [] : type === 'object' ? {} : null;
   if (typeof value === 'string') return normalizeText(value, placed, path, context);
   if (type === 'string' && Number.isSafeInteger(value)) return String(value);
+  if (type === 'string' && typeof value === 'number') context.report(path, 'must be text. Put it in quotes.');
   if (Array.isArray(value)) return normalizeList(value, placed, path, context);
   if (isTable(value)) return normalizeTable(value, placed, path, context);
   if (typeof value === 'object') context.report(path, 'must be plain data, as JSON could hold it.');

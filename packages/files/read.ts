@@ -1,7 +1,7 @@
 import { readFile, stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { messageOf, printable, UsageError } from '#core';
-import { decodeText, type DecodeOptions } from './decode-text.ts';
+import { decodeText, lineAgainstDefault, type DecodeOptions } from './decode-text.ts';
 
 export interface ReadTextOptions extends DecodeOptions {
   /** The most bytes that the file may have. */
@@ -30,13 +30,19 @@ export async function readTextFile(path: string, what: string, options: ReadText
   return decodeFile(await readBytes(path, what, options.limit), path, what, options);
 }
 
-/** As `readTextFile`, for formats that are never binary and in which any line end is as good as another. */
+/** As `readTextFile`, for formats that are never empty or binary. Every line end becomes LF. */
 export async function readLines(path: string, what: string, options: ReadTextOptions): Promise<string> {
   const bytes = await readBytes(path, what, options.limit);
   if (['504b0304', 'd0cf11e0'].includes(bytes.toString('hex', 0, 4))) {
     throw unreadable(path, what, 'It is a workbook or an archive. Save it as text (a sheet as "CSV UTF-8").');
   }
+  const line = options.encoding === undefined ? lineAgainstDefault(bytes) : undefined;
+  if (line !== undefined) {
+    const fix = 'Save it as UTF-8, or for a CSV file set encoding to its code page.';
+    throw unreadable(path, what, `It is not UTF-8, and line ${line} does not look like windows-1252. ${fix}`);
+  }
   const text = decodeFile(bytes, path, what, options);
+  if (text.trim() === '') throw unreadable(path, what, 'It is empty.');
   if (text.includes('\0')) throw unreadable(path, what, 'It is not a text file.');
   // Some DOS tools end a file with Ctrl-Z.
   return (text.endsWith('\x1a') ? text.slice(0, -1) : text).replace(/\r{1,2}\n|\r/g, '\n');

@@ -5,15 +5,19 @@ const NUMBER = /^[+-]?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i;
 const TRUE = /^(?:true|yes|y|on|1)$/i;
 const FALSE = /^(?:false|no|n|off|0)$/i;
 
-/** What `typed` means where `schema` applies. Text that fits no reading stays text, for the validator to refuse. */
+/**
+ * What `typed` means where `schema` applies. What fits no reading is left for the validator to refuse: as NaN where a
+ * number is wanted, since the schema also allows some text there for the sake of editors.
+ */
 export function readScalar(typed: string, schema: Schema): string | number | boolean {
   if (schema.writeOnly) return typed;
   const text = typed.trim();
   const [type] = typesOf(schema);
   if (schema.enum) return schema.enum.find((name) => name.toLowerCase() === text.toLowerCase()) ?? text;
   if (type === 'boolean' && (TRUE.test(text) || FALSE.test(text))) return TRUE.test(text);
-  if ((type === 'number' || type === 'integer') && NUMBER.test(text)) return Number(text);
-  return schema['x-unit'] ? readTime(text, schema) : text;
+  if (type !== 'number' && type !== 'integer') return text;
+  if (NUMBER.test(text)) return Number(text);
+  return schema['x-unit'] ? readTime(text, schema) : NaN;
 }
 
 function readTime(text: string, schema: Schema): string | number {
@@ -21,7 +25,6 @@ function readTime(text: string, schema: Schema): string | number {
   try {
     amount = Number((parseDuration(text) / (schema['x-unit'] === 's' ? 1000 : 1)).toPrecision(15));
   } catch {
-    // Well formed or not, it is no time that the schema allows, and its pattern alone cannot tell.
     return NaN;
   }
   const isInRange = amount >= (schema.minimum ?? 0) && amount <= (schema.maximum ?? Infinity);

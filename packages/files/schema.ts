@@ -15,6 +15,7 @@ export interface Schema {
   readonly if?: Schema;
   readonly else?: Schema;
   readonly enum?: readonly string[];
+  readonly pattern?: string;
   readonly minimum?: number;
   readonly maximum?: number;
   /** A secret: it is never trimmed or shown. */

@@ -3,6 +3,7 @@ import { readCsv, type CsvRow, type Mistakes } from '#files';
 import { findHeader, layoutOfHeader, layoutWithoutHeader, width, type Column, type Layout } from './account-columns.ts';
 import { readHost } from './addresses.ts';
 import type { Account } from './types.ts';
+import { checkUser } from './user.ts';
 
 export interface AccountRow {
   readonly account: Account;
@@ -92,10 +93,8 @@ function readCell(cell: string, column: Column): string {
   if (column === 'domain' && text) return readHost(text);
   // An apostrophe is how people make a spreadsheet keep leading zeros.
   const value = isIdentifier ? text.replace(/^'(?=\+?\d+$)/, '') : text;
-  if (column === 'user' && !/^[^\s@:<>"]+$/.test(value)) {
-    throw new UsageError(
-      value ? 'must be the user part of an address alone, such as 1001: no spaces, quotes, @ or :.' : 'is empty.',
-    );
-  }
+  if (column !== 'user') return value;
+  if (!/[\p{L}\p{N}]/u.test(value)) throw new UsageError('has no letter or digit. Fill it in, or remove the row.');
+  checkUser(value);
   return value;
 }

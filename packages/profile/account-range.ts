@@ -1,4 +1,5 @@
 import { UsageError } from '#core';
+import { checkUser } from './user.ts';
 
 export const MAX_ACCOUNTS = 100_000;
 const MAX_RANGE_LENGTH = 200;
@@ -11,6 +12,7 @@ interface End {
 /** The users of `1002-1099`, `+44100-+44199` or `lab-01-lab-20`. */
 export function expandRange(range: string): string[] {
   const [first, last] = findEnds(range);
+  checkUser(first.prefix + first.digits);
   const count = BigInt(last.digits) - BigInt(first.digits) + 1n;
   if (count < 1n) throw new UsageError('runs backwards. Write both ends in full, the lower first: 1002-1099.');
   const user = (offset: bigint): string => String(BigInt(first.digits) + offset).padStart(first.digits.length, '0');
@@ -36,6 +38,6 @@ function findEnds(range: string): [End, End] {
 }
 
 function readEnd(text: string): End | undefined {
-  const [, prefix = '', digits] = /^([^\s\p{Cc}@:<>"]*?)(\d+)$/u.exec(text.trim()) ?? [];
+  const [, prefix = '', digits] = /^(.*?)(\d+)$/.exec(text.trim()) ?? [];
   return digits === undefined ? undefined : { prefix, digits };
 }
