@@ -1,0 +1,34 @@
+const MAX_DEPTH = 200;
+
+/** A string, a bare word or a bracket. The closing quote is optional, so that no input is scanned twice. */
+export const JSON_TOKEN = /"[^"\\]*(?:\\[^][^"\\]*)*"?|[\w.+-]+|[[\]{}:]/g;
+
+/** Throws an error that quotes nothing of the text, which may hold a password. */
+export function parseJson(text: string): unknown {
+  if (text.trim() === '') throw new SyntaxError('it is empty');
+  checkDepth(text);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const position = /at position (\d+)/.exec(String(error))?.[1];
+    // oxlint-disable-next-line preserve-caught-error -- the cause quotes the text
+    throw new SyntaxError(`its syntax is wrong${position ? ` at character ${Number(position) + 1}` : ''}`);
+  }
+}
+
+/** As `parseJson`, but a whole number that a double cannot hold, such as a 64-bit id, becomes text. */
+export function parseJsonExactly(text: string): unknown {
+  const value = parseJson(text);
+  if (!/\d{16}/.test(text)) return value;
+  const isInexact = (token: string): boolean => /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token));
+  return JSON.parse(text.replace(JSON_TOKEN, (token) => (isInexact(token) ? `"${token}"` : token)));
+}
+
+function checkDepth(text: string): void {
+  let depth = 0;
+  for (const [token] of text.matchAll(JSON_TOKEN)) {
+    if (token === '{' || token === '[') depth += 1;
+    else if (token === '}' || token === ']') depth -= 1;
+    if (depth > MAX_DEPTH) throw new SyntaxError(`it is nested more than ${MAX_DEPTH} deep`);
+  }
+}
