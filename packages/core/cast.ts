@@ -31,7 +31,8 @@ export class Cast {
   }
 
   add(actor: Actor): void {
-    if (this.#released) throw new UsageError(`${actor.name} was opened after its test had ended. Add an await.`);
+    if (this.#released || this.session.closed)
+      throw new UsageError(`${actor.name} was opened after its test had ended. Add an await.`);
     if (this.#actors.has(actor.name)) throw new UsageError(`There is already a party called ${actor.name}.`);
     this.#actors.set(actor.name, actor);
   }

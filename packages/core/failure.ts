@@ -91,3 +91,10 @@ export function pointAt<Thrown extends Error>(site: CallSite | undefined, error:
   if (frames?.length) error.stack = [`${error.name}: ${error.message}`, ...frames].join('\n');
   return error;
 }
+
+/** As `pointAt`, for an error whose own stack shows nothing of the user's. */
+export function pointAtUnlessPointing(site: CallSite | undefined, error: Error): void {
+  const frames = error.stack?.split('\n').filter((line) => /^\s+at .*:\d+:\d+\)?$/.test(line)) ?? [];
+  const isPointing = frames.some((frame) => isUsersFrame(frame) && !/node:|\/node_modules\/@?vitest/.test(frame));
+  if (!isPointing) pointAt(site, error);
+}

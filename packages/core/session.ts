@@ -1,10 +1,9 @@
 import type { Cast } from './cast.ts';
 import { systemClock, type Clock } from './clock.ts';
-import { UsageError } from './errors.ts';
-import { pointAt, WarningFailure } from './failure.ts';
+import { asError, PreconditionError, UsageError } from './errors.ts';
+import { captureCallSite, pointAt, pointAtUnlessPointing, WarningFailure, type CallSite } from './failure.ts';
 import { Journal } from './journal.ts';
 import { DEFAULT_SETTINGS, type Settings } from './settings.ts';
-import type { Link } from './step.ts';
 
 export interface SessionOptions {
   readonly settings?: Settings;
@@ -16,6 +15,13 @@ export interface SessionOptions {
   readonly stacks?: boolean;
 }
 
+/** Something that a test has started and must see to its end. */
+export interface Unfinished {
+  readonly title: string;
+  readonly site: CallSite | undefined;
+  readonly awaited: boolean;
+}
+
 /** One test, or one call of a load run: its journal, its parties and its verdict. */
 export class Session {
   readonly settings: Settings;
@@ -25,11 +31,12 @@ export class Session {
   readonly journal: Journal;
   readonly casts = new Set<Cast>();
   /** Steps that nobody has awaited yet, or that are still running. */
-  readonly loose = new Set<Link>();
+  readonly loose = new Set<Unfinished>();
   /** Cited by failures that have no rule of their own. */
   rule: string | undefined;
   /** Why no further step may start. */
   stopped: Error | undefined;
+  closed = false;
   #failure: Error | undefined;
   #steps = 0;
   readonly #handlers: Promise<unknown>[] = [];
@@ -63,6 +70,24 @@ export class Session {
     for (const cast of this.casts) for (const actor of cast.actors) actor.changed();
   }
 
+  /** Holds work that is no step, such as opening parties, to a step's rules: it must be awaited, and it must not fail. */
+  track<Result>(title: string, work: () => Promise<Result>): Promise<Result> {
+    const unfinished = { title, site: this.stacks ? captureCallSite() : undefined, awaited: false };
+    this.loose.add(unfinished);
+    const tracked: Promise<Result> = work()
+      .finally(() => this.loose.delete(unfinished))
+      .catch((thrown: unknown) => {
+        const error = asError(thrown);
+        pointAtUnlessPointing(unfinished.site, error);
+        // Whether a missing precondition fails the test or skips it is for the test to say.
+        if (error instanceof PreconditionError) throw error;
+        if (!this.stopped) this.fail(error);
+        tracked.catch(() => {});
+        throw error;
+      });
+    return tracked;
+  }
+
   /** Makes teardown wait for an error handler. */
   awaitBeforeClose(handler: Promise<unknown>): void {
     this.#handlers.push(handler);
@@ -74,6 +99,7 @@ export class Session {
    */
   async close(cutShort = false): Promise<Error | undefined> {
     if (!cutShort && !this.stopped) this.#failLooseSteps();
+    this.closed = true;
     this.stop(new Error('The test has ended.'));
     await Promise.allSettled(this.#handlers);
     await Promise.all([...this.casts].map((cast) => cast.release()));
@@ -88,6 +114,6 @@ export class Session {
     const [link] = this.loose;
     if (!link) return;
     const problem = link.awaited ? 'was still running when the test ended' : 'was never awaited';
-    this.markFailed(pointAt(link.site, new UsageError(`${link.title} ${problem}. Put await in front of its chain.`)));
+    this.markFailed(pointAt(link.site, new UsageError(`${link.title} ${problem}. Put await in front of it.`)));
   }
 }

@@ -4,6 +4,7 @@ import type { Duration } from './duration.ts';
 import type { Resolution, StepEntry } from './entries.ts';
 import { asError, UsageError } from './errors.ts';
 import { captureCallSite, describeMiss, Miss, pointAt, StepFailure, type CallSite } from './failure.ts';
+import type { Unfinished } from './session.ts';
 
 /** Options that every step takes. */
 export interface StepOptions {
@@ -50,7 +51,7 @@ export class Link {
   readonly site: CallSite | undefined;
   readonly promise: Promise<StepResult>;
   awaited = false;
-  readonly #loose: Set<Link>;
+  readonly #loose: Set<Unfinished>;
   #planned: string[] | undefined;
   #ended = false;
 
