@@ -1,0 +1,39 @@
+import { DigestServer, type DigestAlgorithm } from '#digest';
+import { parseUri, rows, type SipMessage } from '#sip';
+import type { Answer } from './registrar.ts';
+
+/** What a request must pass before it is registered or routed. */
+
+/** RFC 3261 §16.3 */
+export function validate(request: SipMessage): Answer | undefined {
+  if (request.version !== 'SIP/2.0' && /^SIP\/\d+\.\d+$/.test(request.version)) return { status: 505 };
+  if (request.problems.some(({ severity }) => severity === 'error')) return { status: 400 };
+  if (!parseUri(request.uri)) return { status: 416 };
+  const required = request.headers(request.method === 'REGISTER' ? 'Require' : 'Proxy-Require');
+  if (required.length > 0 && request.method !== 'CANCEL')
+    return { status: 420, fields: rows('Unsupported', [required.join(', ')]) };
+  return undefined;
+}
+
+export class Authenticator {
+  readonly realm: string;
+  readonly #server: DigestServer;
+  readonly #passwords: ReadonlyMap<string, string>;
+
+  constructor(realm: string, passwords: ReadonlyMap<string, string>, algorithms: readonly DigestAlgorithm[]) {
+    this.realm = realm;
+    this.#server = new DigestServer({ realm, algorithms, qop: ['auth', 'auth-int'] });
+    this.#passwords = passwords;
+  }
+
+  /** The refusal of a request that does not prove to come from `user` (RFC 3261 §22.2, §22.3). */
+  check(request: SipMessage, user: string | undefined): Answer | undefined {
+    const [status, challenge, credentials] =
+      request.method === 'REGISTER'
+        ? [401, 'WWW-Authenticate', 'Authorization']
+        : [407, 'Proxy-Authenticate', 'Proxy-Authorization'];
+    const verdict = this.#server.verify(request.headers(credentials), request, (name) => this.#passwords.get(name));
+    if (verdict.result === 'ok') return verdict.user === user ? undefined : { status: 403 };
+    return { status, fields: rows(challenge, this.#server.challenge(verdict.result === 'stale')) };
+  }
+}

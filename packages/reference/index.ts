@@ -1,0 +1,1 @@
+export { startEmbeddedDevices, type EmbeddedDevices, type EmbeddedOptions } from './devices.ts';
