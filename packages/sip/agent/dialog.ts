@@ -9,8 +9,8 @@ import type { Subscription } from './subscription.ts';
 
 /** All that one first request leads to: its retries, and the dialogs of every branch of a fork. */
 export class Leg {
-  readonly callId: string;
-  readonly localTag: string;
+  callId: string;
+  localTag: string;
   readonly dialogs: Dialog[] = [];
   readonly subscriptions: Subscription[] = [];
   /** The last CSeq number that we sent. */

@@ -32,9 +32,9 @@ export async function hopsTo(
   disableTcp: boolean,
   localHost?: string,
 ): Promise<Hop[]> {
-  const transports = TRANSPORTS.filter(
-    (transport) => transport === 'udp' || transport === 'tls' || (transport === 'tcp' && !disableTcp),
-  );
+  // DNS chooses among these. One that is asked for by name is always looked up, so that its own failure shows.
+  const usual: Transport[] = disableTcp ? ['udp', 'tls'] : ['udp', 'tcp', 'tls'];
+  const transports = place.transport ? TRANSPORTS : usual;
   const family = localHost !== undefined && isIP(localHost) ? (isIP(localHost) as 4 | 6) : undefined;
   return locate({ ...place, secure: place.secure ?? false }, { transports, dnsServers: network.dns, family });
 }

@@ -22,7 +22,7 @@ export class Legs {
   }
 
   find(callId: string | undefined, localTag: string | undefined): Leg | undefined {
-    return this.withCallId(callId).find((leg) => leg.localTag === localTag);
+    return this.withCallId(callId).findLast((leg) => leg.localTag === localTag);
   }
 
   findDialog(
@@ -48,6 +48,15 @@ export class Legs {
     const leg = new Leg(callId, localTag);
     this.#forgetOne();
     this.#byCallId.set(callId, [...this.withCallId(callId), leg]);
+    return leg;
+  }
+
+  /** For a leg that nothing has been sent on yet. */
+  rename(leg: Leg, callId: string, localTag: string): Leg {
+    const others = this.withCallId(leg.callId).filter((own) => own !== leg);
+    if (others.length > 0) this.#byCallId.set(leg.callId, others);
+    else this.#byCallId.delete(leg.callId);
+    this.#byCallId.set(callId, [...this.withCallId(callId), Object.assign(leg, { callId, localTag })]);
     return leg;
   }
 

@@ -114,7 +114,7 @@ function via({ host }: SipAgent, flow: Flow): string {
   return `SIP/2.0/${flow.transport.toUpperCase()} ${formatAddress(host.advertised)};branch=${newBranch()}${rport}`;
 }
 
-function from(agent: SipAgent, { leg, dialog }: Placement, to: string, method: string): string {
+function fromValue(agent: SipAgent, { leg, dialog }: Placement, to: string, method: string): string {
   if (dialog) return dialog.local;
   const own =
     method === 'REGISTER' && to !== `<${agent.uri}>`
@@ -143,7 +143,7 @@ function automaticFields(
     { name: 'Via', value: via(agent, flow) },
     ...rows('Route', addressing.routes),
     { name: 'Max-Forwards', value: '70' },
-    { name: 'From', value: from(agent, placement, addressing.to, method) },
+    { name: 'From', value: fromValue(agent, placement, addressing.to, method) },
     { name: 'To', value: addressing.to },
     { name: 'Call-ID', value: leg.callId },
     { name: 'CSeq', value: `${sequence} ${method}` },
@@ -228,15 +228,22 @@ function legOnTheWire(agent: SipAgent, message: SipMessage, { leg, dialog }: Pla
   const { callId = leg.callId } = message;
   const tag = message.from?.tag ?? '';
   if (dialog || (callId === leg.callId && tag === leg.localTag)) return leg;
-  const actual = agent.legs.find(callId, tag) ?? agent.legs.create(callId, tag);
+  const known = agent.legs.find(callId, tag);
+  if (leg.sequence === 0 && (!known || leg.call)) return agent.legs.rename(leg, callId, tag);
+  const actual = known ?? agent.legs.create(callId, tag);
   actual.media = leg.media ?? actual.media;
   actual.digest ??= leg.digest;
-  if (leg.call && !leg.call.sent) {
-    // The procedure that is dialing holds this call already.
-    actual.call = Object.assign(leg.call, { leg: actual });
-    leg.call = undefined;
-  }
   return actual;
+}
+
+/** A request whose Call-ID or tags the test has changed says nothing about the dialog that it was made from. */
+function dialogOnTheWire({ callId, from, to }: SipMessage, { dialog }: Placement): Dialog | undefined {
+  const same =
+    dialog &&
+    callId === dialog.leg.callId &&
+    (from?.tag ?? '') === dialog.localTag &&
+    (to?.tag ?? '') === dialog.remoteTag;
+  return same ? dialog : undefined;
 }
 
 async function sendAck(agent: SipAgent, sent: Sent, { accepted, invite }: Placement): Promise<void> {
@@ -268,7 +275,7 @@ export async function sendRequest(
     flow,
     hopsLeft,
     handler,
-    dialog: placement.dialog,
+    dialog: dialogOnTheWire(message, placement),
     leg: legOnTheWire(agent, message, placement),
   };
   agent.lastSent = { message, flow, sent };

@@ -72,7 +72,7 @@ export function trackSentRequest(agent: SipAgent, sent: Sent): void {
   if (message.method !== 'ACK' && message.method !== 'CANCEL')
     leg.sequence = Math.max(leg.sequence, message.cseq?.number ?? 0);
   if (message.method === 'INVITE' && dialog) dialog.ourInvite = sent;
-  else if (message.method === 'INVITE') {
+  else if (message.method === 'INVITE' && !message.to?.tag) {
     const call = leg.call ?? beginCall(agent, leg);
     call.sent = sent;
     call.progress = undefined;
@@ -143,7 +143,7 @@ export function trackResponse(agent: SipAgent, sent: Sent, response: SipMessage)
   if (response.status < 300 && refreshesTarget(message.method) && (isSuccess(response) || !sent.dialog))
     dialog?.refreshTarget(response);
   if (message.method === 'INVITE' && dialog && isSuccess(response)) dialog.owesAck = sent;
-  if (leg.call && message.method === 'INVITE' && !sent.dialog) advanceCall(agent, leg.call, dialog, response);
+  if (leg.call && message.method === 'INVITE' && !message.to?.tag) advanceCall(agent, leg.call, dialog, response);
   if (response.status < 200) sent.provisional = response;
   else if (!sent.final) {
     sent.final = response;

@@ -3,14 +3,15 @@ import { DigestServer, type DigestAlgorithm } from '#digest';
 import type { SipAgent } from '../agent/agent.ts';
 import { isUnanswered, type Received } from '../agent/exchanges.ts';
 import { sendResponse } from '../agent/send-response.ts';
+import type { Addressee } from '../build/builder.ts';
 import { request } from '../match/template.ts';
 import { takeRequest } from '../match/wait.ts';
 import type { SipMessage } from '../message/index.ts';
 import { statusOf } from './exchange.ts';
 
 export interface ChallengeOptions {
-  /** The password that the sender must know, or passwords by user name. */
-  readonly password: string | Readonly<Record<string, string>>;
+  /** The password that the sender must know, or the party whose account's password it is. */
+  readonly password: string | Addressee;
   /** The device's domain unless given. */
   readonly realm?: string;
   /** One challenge for each, best first. MD5 unless given. */
@@ -29,9 +30,10 @@ export async function challenge(
   options: ChallengeOptions,
 ): Promise<SipMessage> {
   const { password, realm = agent.host.network.domain, algorithms = ['MD5'], qop = ['auth'], proxy } = options;
-  const server = new DigestServer({ realm, algorithms, qop });
-  const passwordOf = (user: string): string | undefined =>
-    typeof password === 'string' ? password : Object.hasOwn(password, user) ? password[user] : undefined;
+  // A proxy on the way has replaced the Request-URI that the sender signed.
+  const server = new DigestServer({ realm, algorithms, qop, anyUri: true });
+  const passwordOf = (): string | undefined =>
+    typeof password === 'string' ? password : (agent.cast.get(password.name) as SipAgent | undefined)?.account.password;
   const first = await takeRequest(agent, activity, request(method), isUnanswered, `no ${method} came`);
   await sendResponse(
     agent,

@@ -14,7 +14,7 @@ const MAX_ATTEMPTS = 10;
 export type Headers = Readonly<Record<string, HeaderValue | readonly HeaderValue[]>>;
 
 export interface ExchangeOptions extends RoutingOptions, AuthorizationOptions {
-  /** More headers for the request. One of these takes the place of an automatic header of its name. */
+  /** More headers for the request. Each takes the place of an automatic one of its name; `[]` leaves that out. */
   readonly headers?: Headers | undefined;
   /** The final status on which the step ends on `OK`. Any 2xx unless given. */
   readonly expect?: Statuses | undefined;
@@ -49,7 +49,8 @@ export function withHeaders(
   for (const [name, values] of tables.flatMap((table) => Object.entries(table ?? {}))) {
     if (values === undefined) continue;
     const others = edits.filter((edit) => canonicalName(edit.name) !== canonicalName(name));
-    edits = [...others, ...[values].flat().map((value): Edit => ({ kind: 'set', name, value }))];
+    const rows = [values].flat().map((value): Edit => ({ kind: 'set', name, value }));
+    edits = [...others, ...(rows.length > 0 ? rows : [{ kind: 'remove', name } as const])];
   }
   return { ...draft, edits };
 }
@@ -117,6 +118,7 @@ export async function exchange(agent: SipAgent, activity: Activity, plan: Exchan
     const ended = await activity.until(() => sent.failure ?? sent.final);
     await sent.acknowledged;
     sent.concluded = true;
+    placement = { ...placement, leg: sent.leg };
     if (!ended) throw noFinalResponse(activity, sent);
     const last = attempt === MAX_ATTEMPTS || plan.abandoned?.();
     if (!last && failsOver(sent)) {

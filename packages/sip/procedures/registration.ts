@@ -64,3 +64,8 @@ export function unregister(
     options,
   );
 }
+
+/** RFC 3261 §10.2.3 */
+export function fetchBindings(agent: SipAgent, activity: Activity, options: ExchangeOptions): Promise<SipMessage> {
+  return send(agent, activity, draftOf('REGISTER', { Contact: [], Expires: [] }), options);
+}

@@ -9,7 +9,13 @@ import type { SipMessage } from '../message/index.ts';
 import { challenge, type ChallengeOptions } from '../procedures/challenge.ts';
 import { draftOf, statusOf, transact, type ExchangeOptions } from '../procedures/exchange.ts';
 import { acceptSubscription, notify, type EventState, type NotifyOptions } from '../procedures/notifier.ts';
-import { register, unregister, type RegisterOptions, type UnregisterOptions } from '../procedures/registration.ts';
+import {
+  fetchBindings,
+  register,
+  unregister,
+  type RegisterOptions,
+  type UnregisterOptions,
+} from '../procedures/registration.ts';
 import {
   liveSubscription,
   subscribe,
@@ -66,6 +72,13 @@ export class SipEndpoint extends SipCallSteps<SipEndpoint> {
 
   unregister(options: StepOptions & UnregisterOptions = {}): Procedure {
     return this.#procedure('unregister', this.user, options, (activity, all) => unregister(this.actor, activity, all));
+  }
+
+  /** Asks the registrar for the account's bindings, and changes none. They are the Contacts of the message. */
+  fetchBindings(options: StepOptions & ExchangeOptions = {}): Procedure {
+    return this.#procedure('fetchBindings', this.user, options, (activity, all) =>
+      fetchBindings(this.actor, activity, all),
+    );
   }
 
   /** Subscribes to an event package, waits for the first NOTIFY, and keeps the subscription fresh. */

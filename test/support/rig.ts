@@ -1,0 +1,132 @@
+import { Cast, DEFAULT_SETTINGS, mergeSettings, Session } from '#core';
+import { startEmbeddedDevices } from '#reference';
+import { openEndpoint } from '#sip';
+import { test as base, expect } from 'vitest';
+import { sdp, WirePeer } from './wire-peer.ts';
+
+/** Parties with no Vitest plugin behind them, so that a test can watch one fail. */
+class Rig {
+  #closers = [];
+  #users = 1001;
+  #failureTaken = false;
+
+  constructor() {
+    this.configure();
+  }
+
+  configure(settings = {}, options = {}) {
+    this.session = new Session({ settings: mergeSettings(DEFAULT_SETTINGS, settings), ...options });
+    this.cast = new Cast(this.session);
+    return this;
+  }
+
+  async peer(host) {
+    const peer = await WirePeer.open(host);
+    this.#closers.push(() => peer.close());
+    return peer;
+  }
+
+  open(name, network, { account, autoAnswer } = {}) {
+    const on = network.contact ? network : { domain: network.host, ...network };
+    return openEndpoint(this.cast, name, {
+      account: account ?? { user: String(this.#users++), password: 'offhook' },
+      on,
+      autoAnswer,
+    });
+  }
+
+  /** A party whose device is a scripted peer. */
+  async facingPeer(network = {}) {
+    const peer = await this.peer(network.host);
+    return {
+      peer,
+      alice: await this.open('alice', { host: peer.host, port: peer.port, domain: 'lab.test', ...network }),
+    };
+  }
+
+  /** As `facingPeer`, with a call from the party connected. */
+  async inCallWithPeer(options, answer = {}) {
+    const { peer, alice } = await this.facingPeer();
+    const calling = alice.makeCall('peer', options);
+    const invite = (await peer.next('INVITE')).reply(200, { body: sdp(), ...answer });
+    await Promise.all([calling, peer.next('ACK')]);
+    return { peer, alice, invite };
+  }
+
+  /** Parties that reach one another with no device between them. */
+  async direct(...names) {
+    const { host, port } = await this.peer();
+    return this.#openInOrder(names, { host, port, direct: true });
+  }
+
+  async #openInOrder(names, network) {
+    const parties = [];
+    for (const name of names) parties.push(await this.open(name, network));
+    return parties;
+  }
+
+  async devices(options) {
+    const devices = await startEmbeddedDevices(options);
+    this.#closers.push(() => devices.close());
+    return devices;
+  }
+
+  /** Parties that are registered with the embedded proxy. */
+  async proxied(...names) {
+    this.embedded ??= await this.devices();
+    const parties = await this.#openInOrder(names, this.embedded.profile().sip);
+    await Promise.all(parties.map((party) => party.register()));
+    return parties;
+  }
+
+  get journal() {
+    return this.session.journal.record();
+  }
+
+  get warnings() {
+    return this.journal.entries.filter(({ kind }) => kind === 'warning').map(({ text }) => text);
+  }
+
+  /** The labels of what a party has sent, in order. */
+  sentBy(party) {
+    return this.journal.entries
+      .filter((entry) => entry.party === party.name && entry.direction === 'sent')
+      .map(({ label }) => label);
+  }
+
+  /** Expects the chain to fail the test, and returns the message. */
+  async failureOf(chain) {
+    const error = await chain.then(
+      () => undefined,
+      (thrown) => thrown,
+    );
+    expect(error, 'the failure').toBeInstanceOf(Error);
+    this.#failureTaken = true;
+    return error.message;
+  }
+
+  /** Tears down as the plugin would, and returns why the test fails. */
+  verdict() {
+    this.#failureTaken = true;
+    return this.session.close();
+  }
+
+  async close() {
+    // A scripted peer does not answer teardown, and there is no need to wait for it.
+    const closing = this.session.close();
+    if (!this.embedded) await new Promise((resolve) => setImmediate(resolve));
+    if (!this.embedded) for (const actor of this.cast.actors) actor.stopActivities();
+    const failure = await closing;
+    for (const close of this.#closers) await close();
+    if (failure && !this.#failureTaken) throw failure;
+  }
+}
+
+export const test = base.extend({
+  // oxlint-disable-next-line no-empty-pattern -- Vitest reads a fixture's needs from this pattern
+  rig: async ({}, use) => {
+    const rig = new Rig();
+    await use(rig);
+    await rig.close();
+  },
+});
