@@ -1,0 +1,38 @@
+// The public API. What is exported here stays in every later release: test/public-api.test.ts holds the list.
+
+export { expr, scenario, type Chain, type Counters, type Duration, type Scenario, type StepOptions } from '#core';
+export { sip, type Dut, type Endpoints, type SipPartyOptions } from '#fixtures';
+export type { HttpEndpoint, HttpMessage } from '#http';
+export {
+  ack,
+  ANY,
+  bye,
+  cancel,
+  customRequest,
+  fromFile,
+  fromText,
+  info,
+  invite,
+  NOT_ALLOWED,
+  notify,
+  options,
+  prack,
+  publish,
+  raw,
+  refer,
+  register,
+  reply,
+  request,
+  response,
+  subscribe,
+  textMessage,
+  update,
+  type Call,
+  type MessageBuilder,
+  type SipEndpoint,
+  type SipMessage,
+  type Template,
+} from '#sip';
+export { expect } from './expect.ts';
+export { spec, type SpecDeclaration } from './spec.ts';
+export { test, type Fixtures } from './test.ts';

@@ -1,0 +1,8 @@
+import { beforeEach } from 'vitest';
+
+// A hook makes Vitest set up automatic fixtures before the test's clock starts. This one has no time limit, so a
+// test can queue for accounts for as long as it takes.
+beforeEach(() => {}, 0);
+
+// The terminal sends Ctrl-C to forked workers too. They must live on to end their calls when the run is cancelled.
+if (process.send && process.listenerCount('SIGINT') === 0) process.on('SIGINT', () => {});
