@@ -1,0 +1,174 @@
+import { ack, expect, invite, reply, request, scenario, sip, spec } from 'offhook';
+
+const roles = ['proxy', 'b2bua'] as const;
+
+spec(
+  { id: 'SIP-CALL-001', title: 'a call is set up, and the caller ends it', rule: 'RFC 3665 §3.2; RFC 3261 §13', roles },
+  ({ run }) =>
+    run(
+      scenario('basic call', {
+        alice: sip((alice) => alice.makeCall('bob').barrier('connected').endCall()),
+        bob: sip((bob) => bob.receiveCall().barrier('connected').waitEndCall()),
+      }),
+    ),
+);
+
+spec(
+  { id: 'SIP-CALL-002', title: 'the callee can end a call', rule: 'RFC 3665 §3.2; RFC 3261 §15', roles },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await Promise.all([alice.makeCall(bob), bob.receiveCall()]);
+    await bob.endCall();
+    await alice.waitEndCall();
+  },
+);
+
+spec(
+  {
+    id: 'SIP-CALL-003',
+    title: 'the caller learns that the callee rings',
+    rule: 'RFC 3665 §3.2; RFC 3261 §16.7',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await Promise.all([alice.dial(bob).waitRinging(), bob.ring()]);
+    await Promise.all([alice.waitAnswer(), bob.answerCall()]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-CALL-004',
+    title: 'an INVITE is challenged, and goes through with credentials',
+    rule: 'RFC 3665 §3.2; RFC 3261 §22.3',
+    roles,
+    features: ['auth'],
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await alice.sendRequest(invite(bob).sdp('offer')).waitResponse([401, 407]);
+    await alice.sendRequest(invite(bob).sdp('offer').authorize());
+    await Promise.all([alice.waitResponse(200).sendRequest(ack()), bob.receiveCall()]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-CALL-005',
+    title: 'an INVITE without an offer gets one in the 200, and the ACK answers it',
+    rule: 'RFC 3665 §3.6; RFC 3261 §13.2.1',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    const [caller, callee] = await Promise.all([alice.makeCall(bob, { lateOffer: true }), bob.receiveCall()]);
+    expect(caller.call.codec, "the caller's codec").toBeDefined();
+    expect(callee.call.codec, "the callee's codec").toBeDefined();
+  },
+);
+
+spec(
+  {
+    id: 'SIP-CALL-006',
+    title: 'a re-INVITE reaches the other side, and its answer comes back',
+    rule: 'RFC 3665 §3.7; RFC 3261 §14',
+    roles: ['proxy'],
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await Promise.all([alice.makeCall(bob, { manual: ['INVITE'] }), bob.receiveCall()]);
+    await bob.sendRequest(invite().header('Subject', 'moved').sdp('offer'));
+    await Promise.all([
+      bob.waitResponse(200).sendRequest(ack()),
+      alice
+        .waitRequest(
+          request('INVITE')
+            .header('Subject', 'moved')
+            .body(/^m=audio /m),
+        )
+        .sendResponse(reply(200).sdp('answer'))
+        .waitRequest('ACK'),
+    ]);
+    await alice.endCall();
+    await bob.waitEndCall();
+  },
+);
+
+spec(
+  { id: 'SIP-CALL-007', title: 'a call survives hold and resume', rule: 'RFC 3264 §8.4; RFC 3261 §14', roles },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await Promise.all([alice.makeCall(bob), bob.receiveCall()]);
+    const { message: held } = await alice.hold();
+    expect(held).toHaveBody(/^a=(?:recvonly|inactive)/m);
+    await alice.resume().endCall();
+    await bob.waitEndCall();
+  },
+);
+
+spec(
+  {
+    id: 'SIP-CALL-008',
+    title: 'early media is announced to the caller',
+    rule: 'RFC 3261 §13.2.1; RFC 3261 §16.7',
+    roles: ['proxy'],
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await alice.dial(bob);
+    await bob.ring({ earlyMedia: true });
+    await expect
+      .poll(() => alice.calls[0]?.codec, { message: 'the codec before the answer', timeout: 10_000 })
+      .toBeDefined();
+    await Promise.all([alice.waitAnswer(), bob.answerCall()]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-CALL-009',
+    title: 'a call that the callee redirects reaches the new target',
+    rule: 'RFC 3261 §8.1.3.4; RFC 3261 §16.7',
+    roles: ['proxy'],
+  },
+  async ({ endpoints }) => {
+    const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
+    await Promise.all([alice.makeCall(bob), bob.redirectCall(carol), carol.receiveCall()]);
+    await alice.endCall();
+    await carol.waitEndCall();
+  },
+);
+
+spec(
+  {
+    id: 'SIP-CALL-010',
+    title: 'a redirect server names where the callee is',
+    rule: 'RFC 3665 §3.6; RFC 3261 §8.3',
+    roles,
+    numbers: ['redirectPrefix'],
+  },
+  async ({ endpoints, dut }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    const number = dut.number('redirectPrefix') + bob.user;
+    const { message } = await alice.makeCall(number, { expect: '3xx' });
+    expect(message).toHaveHeader('Contact');
+    await Promise.all([alice.makeCall(number), bob.receiveCall()]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-CALL-011',
+    title: "the callee's own challenge is passed back, and the answer to it passed on",
+    rule: 'RFC 3665 §3.3; RFC 3261 §22.3',
+    roles: ['proxy'],
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await Promise.all([
+      alice.makeCall(bob),
+      bob.challenge('INVITE', { realm: 'callee', password: alice }).receiveCall(),
+    ]);
+  },
+);

@@ -1,0 +1,110 @@
+import { spec } from 'offhook';
+
+const roles = ['proxy', 'b2bua'] as const;
+
+spec(
+  {
+    id: 'SIP-FAIL-001',
+    title: 'the caller learns that the callee is busy',
+    rule: 'RFC 3665 §3.9; RFC 3261 §16.7',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await Promise.all([alice.makeCall(bob, { expect: [486, 600] }), bob.rejectCall(486)]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-FAIL-002',
+    title: 'a 480 after ringing is passed back',
+    rule: 'RFC 3665 §3.11; RFC 3261 §16.7',
+    roles: ['proxy'],
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await Promise.all([alice.makeCall(bob, { expect: 480 }), bob.ring().rejectCall(480)]);
+  },
+);
+
+spec(
+  { id: 'SIP-FAIL-003', title: 'a global failure is passed back', rule: 'RFC 3261 §16.7', roles: ['proxy'] },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await Promise.all([alice.makeCall(bob, { expect: 603 }), bob.rejectCall(603)]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-FAIL-004',
+    title: 'a CANCEL stops the ringing, and the INVITE ends with 487',
+    rule: 'RFC 3665 §3.8; RFC 3261 §9',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await Promise.all([alice.dial(bob).waitRinging(), bob.ring()]);
+    await Promise.all([alice.cancelCall(), bob.waitCancel()]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-FAIL-005',
+    title: 'a call to a user who has unregistered is refused',
+    rule: 'RFC 3261 §16.5',
+    roles: ['proxy'],
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await bob.unregister({ all: true });
+    await alice.makeCall(bob, { expect: [404, 480] });
+    await bob.waitNothing('INVITE', 0);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-FAIL-006',
+    title: 'a call to an unassigned number is refused',
+    rule: 'RFC 3261 §16.5; RFC 3261 §8.2.2.1',
+    numbers: ['unassigned'],
+  },
+  async ({ endpoints, dut }) => {
+    const [alice] = await endpoints.sip('alice');
+    await alice.makeCall(dut.number('unassigned'), { expect: [404, 410, 480, 484, 604] });
+  },
+);
+
+spec(
+  {
+    id: 'SIP-FAIL-007',
+    title: 'an INVITE with a wrong password does not reach the callee',
+    rule: 'RFC 3261 §22.3',
+    roles,
+    features: ['auth'],
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await Promise.all([
+      alice.makeCall(bob, { credentials: { password: 'not the password' }, expect: [401, 403, 407] }),
+      bob.waitNothing('INVITE', '1s'),
+    ]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-FAIL-008',
+    title: 'a call goes through after one that was refused',
+    rule: 'RFC 3261 §17.2.1; RFC 3261 §13',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await Promise.all([alice.makeCall(bob, { expect: ['4xx', '6xx'] }), bob.rejectCall(486)]);
+    await Promise.all([alice.makeCall(bob), bob.receiveCall()]);
+  },
+);
