@@ -1,0 +1,23 @@
+import { shippedSpecs, type ShippedSpec } from './catalogue.ts';
+
+function describeNeeds({ needs: { roles, features, numbers } }: ShippedSpec): string {
+  return [
+    `role ${roles.join(' or ')}`,
+    ...features.map((name) => `features.${name}`),
+    ...numbers.map((name) => `numbers.${name}`),
+  ].join(', ');
+}
+
+export async function list({ json }: { readonly json?: boolean }): Promise<number> {
+  const specs = await shippedSpecs();
+  if (json) {
+    console.log(JSON.stringify(specs, undefined, 2));
+    return 0;
+  }
+  const width = Math.max(...specs.map(({ id }) => id.length));
+  for (const spec of specs) {
+    console.log(`${spec.id.padEnd(width)}  ${spec.title}`);
+    console.log(`${''.padEnd(width)}  ${spec.level}, ${spec.rule}. Needs ${describeNeeds(spec)}.`);
+  }
+  return 0;
+}

@@ -1,0 +1,59 @@
+import { messageOf } from '#core';
+import { writeAbortedRun } from '#reporters';
+import { createPlugin, openLab, type Lab } from '#vitest/launch';
+import { availableParallelism } from 'node:os';
+import { join, resolve } from 'node:path';
+import { startVitest } from 'vitest/node';
+import { filterSpecs, PACKAGE_ROOT, shippedSpecs, specsFor, type ShippedSpec } from './catalogue.ts';
+
+/** Specs mostly wait, and a device should not meet more than a few dozen parties at once. */
+const MAX_WORKERS = 4;
+
+export interface RunOptions {
+  readonly dut?: string;
+  readonly out: string;
+}
+
+function under(folder: string): RegExp {
+  const path = join(PACKAGE_ROOT, folder).replaceAll('\\', '/');
+  return new RegExp(`${path.replaceAll(/[.*+?^${}()|[\]\\]/g, String.raw`\$&`)}/`);
+}
+
+async function runSpecs(specs: readonly ShippedSpec[], lab: Lab, outDir: string): Promise<number> {
+  const vitest = await startVitest(
+    'test',
+    [],
+    {
+      config: false,
+      root: PACKAGE_ROOT,
+      watch: false,
+      cache: false,
+      include: [...new Set(specs.map(({ file }) => file))],
+      exclude: [],
+      pool: 'threads',
+      isolate: false,
+      maxWorkers: Math.min(MAX_WORKERS, availableParallelism()),
+      reporters: ['verbose'],
+      provide: { offhookSpecIds: specs.map(({ id }) => id) },
+      server: { deps: { inline: [under('suites')], external: [under('dist')] } },
+    },
+    { plugins: [createPlugin({ outDir }, lab)], envDir: false },
+  );
+  await vitest.close();
+  return Number(process.exitCode ?? 0);
+}
+
+export async function run(filters: readonly string[], { dut, out }: RunOptions): Promise<number> {
+  const outDir = resolve(out);
+  let lab: Lab | undefined;
+  try {
+    const shipped = await shippedSpecs();
+    const named = filters.length > 0 ? filterSpecs(shipped, filters) : undefined;
+    lab = await openLab({ dut, root: process.cwd() });
+    return await runSpecs(named ?? specsFor(shipped, lab.context.profile), lab, outDir);
+  } catch (error) {
+    await writeAbortedRun(outDir, messageOf(error)).catch(() => {});
+    await lab?.close();
+    throw error;
+  }
+}
