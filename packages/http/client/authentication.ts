@@ -44,17 +44,18 @@ export class Authentication {
     const rows = response.headers('WWW-Authenticate');
     const digest = this.#digestClient();
     const challenge = digest.challenged('www', rows).at(-1);
-    if (this.#answers > (challenge?.stale && this.#mode !== 'basic' ? 1 : 0)) {
-      this.refusal = challenge?.stale
-        ? 'the device calls every nonce stale'
-        : `the device refused the password of ${this.#credentials.user}`;
-      return undefined;
-    }
-    if (challenge) return this.#withAuthorization(this.#digest(digest));
+    const mode = this.#mode;
     const offersBasic = parseChallenges(rows).some(({ scheme }) => scheme.toLowerCase() === 'basic');
-    if (offersBasic && this.#mode !== 'digest') return this.#withAuthorization(this.#basic());
-    this.refusal = `it carries no ${this.#mode === 'digest' ? '' : 'Basic or '}Digest challenge that we support`;
-    return undefined;
+    const useDigest = challenge !== undefined && mode !== 'basic';
+    const stale = useDigest && challenge.stale;
+    if (!useDigest && (!offersBasic || mode === 'digest')) {
+      const schemes = mode === true ? 'Basic or Digest' : mode === 'basic' ? 'Basic' : 'Digest';
+      this.refusal = `it carries no ${schemes} challenge that we support`;
+    } else if (this.#answers > (stale ? 1 : 0)) {
+      const { user } = this.#credentials;
+      this.refusal = stale ? 'the device calls every nonce stale' : `the device refused the password of ${user}`;
+    }
+    return this.refusal ? undefined : this.#withAuthorization(useDigest ? this.#digest(digest) : this.#basic());
   }
 
   get #lack(): string | undefined {

@@ -10,8 +10,6 @@ export interface ResponseConditions extends ContentConditions {
 }
 
 const EXPLAINING_HEADERS = ['Location', 'WWW-Authenticate', 'Allow', 'Retry-After'];
-/** Far more than is shown, so that no secret is cut in two before it is masked. */
-const EXCERPT_SOURCE = 16_384;
 
 /** What a response must be. */
 export class Expectation {
@@ -71,7 +69,7 @@ export class Expectation {
   }
 
   #excerpt({ text }: HttpMessage): string[] {
-    const masked = this.#judge.masker.text(text.slice(0, EXCERPT_SOURCE)).replace(/\s+/g, ' ').trim();
+    const masked = this.#judge.masker.excerpt(text).replace(/\s+/g, ' ').trim();
     return masked ? [`body: ${printable(masked)}`] : [];
   }
 }

@@ -22,7 +22,10 @@ export interface TransferOptions {
 type Head = Required<Pick<Parts, 'status' | 'reason' | 'fields'>>;
 
 const MAX_HEAD_SIZE = 65_536;
-const CUT_SHORT = ['UND_ERR_SOCKET', 'UND_ERR_RES_CONTENT_LENGTH_MISMATCH', 'HPE_INVALID_EOF_STATE'];
+const CAUSES = new Map<unknown, string>([
+  ['UND_ERR_HEADERS_OVERFLOW', `its headers are larger than ${MAX_HEAD_SIZE} bytes`],
+  ['UND_ERR_RES_CONTENT_LENGTH_MISMATCH', 'its Content-Length is malformed, repeated or beside Transfer-Encoding'],
+]);
 
 const require = createRequire(import.meta.url);
 
@@ -137,15 +140,18 @@ export class Transfer {
 
   #fail(error: unknown): never {
     if (error instanceof UsageError) throw error;
-    const { code = '' } = error as NodeJS.ErrnoException;
-    const cause =
-      code === 'UND_ERR_HEADERS_OVERFLOW' ? `its headers are larger than ${MAX_HEAD_SIZE} bytes` : messageOf(error);
-    if (error instanceof NetworkError) throw new Miss('Transport Failure', cause);
-    if (code === 'UND_ERR_INVALID_ARG') throw new UsageError(`${this.#title} cannot be sent: ${cause}.`);
-    if (CUT_SHORT.includes(code) || cause.includes('Invalid EOF state')) {
-      const reason = `${this.#peer} closed the connection before ${this.#head ? 'the end of its' : 'a'} response to ${this.#title}`;
+    if (error instanceof NetworkError) throw new Miss('Transport Failure', error.message);
+    const { code } = error as NodeJS.ErrnoException;
+    const text = messageOf(error);
+    if (code === 'UND_ERR_INVALID_ARG') throw new UsageError(`${this.#title} cannot be sent: ${text}.`);
+    // undici has this one code for a body that is cut short and for a head with a faulty length.
+    const wrongLength = code === 'UND_ERR_RES_CONTENT_LENGTH_MISMATCH';
+    if (wrongLength ? this.#head : /^(?:other side )?closed$|Invalid EOF state/.test(text)) {
+      const missing = this.#head ? 'the end of its response' : 'a response';
+      const reason = `${this.#peer} closed the connection before ${missing} to ${this.#title}`;
       throw new Miss('Transport Failure', reason, { arrived: this.#arrived });
     }
+    const cause = CAUSES.get(code) ?? text;
     const hint = error instanceof BodyTooLarge ? 'Raise the option bodyLimit.' : undefined;
     throw new Miss('Error', `the response to ${this.#title} cannot be read: ${cause}`, { hint });
   }

@@ -30,7 +30,7 @@ export class FieldCondition {
   constructor(field: string, condition: Condition, judge: Judge, mask?: (value: string) => string) {
     this.#field = field;
     this.#condition = checked(field, condition, judge.variables);
-    this.#mask = mask ?? ((value): string => (isSecretName(field) ? MASK : judge.masker.text(value)));
+    this.#mask = mask ?? ((value): string => (isSecretName(field) ? MASK : judge.masker.excerpt(value)));
   }
 
   /** One value that satisfies it is enough. `alternatives` count as values too, but are not shown. */

@@ -26,7 +26,10 @@ function nameOf(path: string): string {
 
 function show(path: string, value: unknown, { masker }: Judge): string {
   if (isSecretName(path) && typeof value !== 'boolean' && value !== null) return `"${MASK}"`;
-  return printable(typeof value === 'string' ? `"${masker.text(value)}"` : masker.text(JSON.stringify(value)), 200);
+  return printable(
+    typeof value === 'string' ? `"${masker.excerpt(value)}"` : masker.excerpt(JSON.stringify(value)),
+    200,
+  );
 }
 
 function unlike(path: string, values: readonly unknown[], wanted: string, judge: Judge): string[] {

@@ -2,8 +2,7 @@ import { createRequire } from 'node:module';
 import type { Document, Node } from '@xmldom/xmldom';
 import { messageOf, printable, UsageError } from '#core';
 
-/** The XPath library takes time by the square of the nodes that a path visits. */
-export const MAX_XML_NODES = 20_000;
+const MAX_XML_NODES = 20_000;
 const MAX_XML_DEPTH = 200;
 
 /** What we use of `xpath`, whose own types would bring the browser's DOM into the whole project. */
@@ -61,9 +60,17 @@ function tooManyNodes(): SyntaxError {
 function survey(root: Document): XmlDocument {
   const order = new Map<Node, number>();
   const namespaces = new Map([['xml', 'http://www.w3.org/XML/1998/namespace']]);
+  // XPath sorts by this method, and the parser's own walks the tree each time: seconds for a few thousand siblings.
+  function compareDocumentPosition(this: Node, other: Node): number {
+    if (other === this) return 0;
+    return (order.get(other) ?? 0) < (order.get(this) ?? 0)
+      ? this.DOCUMENT_POSITION_PRECEDING
+      : this.DOCUMENT_POSITION_FOLLOWING;
+  }
   const visit = (node: Node, depth: number): void => {
     if (depth > MAX_XML_DEPTH) throw new SyntaxError(`it is nested more than ${MAX_XML_DEPTH} deep`);
     if (order.set(node, order.size).size > MAX_XML_NODES) throw tooManyNodes();
+    node.compareDocumentPosition = compareDocumentPosition;
     const { prefix, namespaceURI, attributes = [] } = node as Node & { attributes?: Iterable<Node> };
     if (prefix && namespaceURI && !namespaces.has(prefix)) namespaces.set(prefix, namespaceURI);
     for (const child of [...attributes, ...(node.childNodes ?? [])]) visit(child, depth + 1);

@@ -1,7 +1,23 @@
 const MAX_DEPTH = 200;
 
 /** A string, a bare word or a bracket. The closing quote is optional, so that no input is scanned twice. */
-export const JSON_TOKEN = /"[^"\\]*(?:\\[^][^"\\]*)*"?|[\w.+-]+|[[\]{}:]/g;
+const TOKEN = /"[^"]*"?|[\w.+-]+|[[\]{}]/g;
+
+/** Changes tokens and keeps all between them. The text need not be valid. */
+export function replaceJsonTokens(text: string, change: (token: string, end: number) => string): string {
+  let result = '';
+  let done = 0;
+  // Escapes are blanked first: a pattern that reads them runs out of stack on a long string.
+  for (const { index, 0: found } of text.replace(/\\[^]/g, '__').matchAll(TOKEN)) {
+    const end = index + found.length;
+    const token = text.slice(index, end);
+    const changed = change(token, end);
+    if (changed === token) continue;
+    result += text.slice(done, index) + changed;
+    done = end;
+  }
+  return result + text.slice(done);
+}
 
 /** Throws an error that quotes nothing of the text, which may hold a password. */
 export function parseJson(text: string): unknown {
@@ -21,14 +37,15 @@ export function parseJsonExactly(text: string): unknown {
   const value = parseJson(text);
   if (!/\d{16}/.test(text)) return value;
   const isInexact = (token: string): boolean => /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token));
-  return JSON.parse(text.replace(JSON_TOKEN, (token) => (isInexact(token) ? `"${token}"` : token)));
+  return JSON.parse(replaceJsonTokens(text, (token) => (isInexact(token) ? `"${token}"` : token)));
 }
 
 function checkDepth(text: string): void {
   let depth = 0;
-  for (const [token] of text.matchAll(JSON_TOKEN)) {
+  replaceJsonTokens(text, (token) => {
     if (token === '{' || token === '[') depth += 1;
     else if (token === '}' || token === ']') depth -= 1;
     if (depth > MAX_DEPTH) throw new SyntaxError(`it is nested more than ${MAX_DEPTH} deep`);
-  }
+    return token;
+  });
 }

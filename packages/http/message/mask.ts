@@ -1,4 +1,4 @@
-import { JSON_TOKEN } from './json.ts';
+import { replaceJsonTokens } from './json.ts';
 
 type Span = readonly [start: number, end: number];
 
@@ -8,6 +8,8 @@ export const MASK = '***';
 export const DISTINCTIVE_LENGTH = 6;
 /** How often text that is quoted or encoded inside other text is unwrapped. */
 const MAX_UNWRAPS = 3;
+/** Far more than a failure shows, so that no secret is cut in two before it is masked. */
+const EXCERPT_LENGTH = 16_384;
 const SECRET_PART = /passw|passphrase|passcode|secret|token|api[^a-z]?key|credential|authorization|cookie/i;
 const SECRET_WORD = /(?:^|[^a-z])(?:(?:auth|user|sip|new|old|vm)?(?:pass|pwd|pin)|ha1)(?![a-z])/i;
 const XML_ENTITIES: Readonly<Record<string, string>> = { '&': 'amp', '<': 'lt', '>': 'gt', '"': 'quot', "'": 'apos' };
@@ -132,17 +134,9 @@ export class Masker {
     return this.#json(isJson(text) ? text : this.#plain(text, unwraps), unwraps);
   }
 
-  #plain(text: string, unwraps: number): string {
-    const unwrapped = text.replace(ENCODED_VALUE, (encoded) => {
-      const inner = percentDecoded(encoded.replaceAll('+', ' '));
-      const masked = unwraps > 0 ? this.text(inner, unwraps - 1) : inner;
-      return masked === inner ? encoded : encodeURIComponent(masked);
-    });
-    return blotOut(unwrapped, [
-      ...NAMED_VALUES.flatMap((syntax) => namedValues(unwrapped, syntax)),
-      ...matchesOf(unwrapped, USERINFO),
-      ...matchesOf(unwrapped, this.#known),
-    ]);
+  /** The beginning of a text of any length, for a failure message. */
+  excerpt(text: string): string {
+    return this.text(text.slice(0, EXCERPT_LENGTH));
   }
 
   header(name: string, value: string): string {
@@ -157,18 +151,31 @@ export class Masker {
     return this.text(value.replace(/\b(response=)"?\w*"?/gi, `$1"${MASK}"`));
   }
 
+  #plain(text: string, unwraps: number): string {
+    const unwrapped = text.replace(ENCODED_VALUE, (encoded) => {
+      const inner = percentDecoded(encoded.replaceAll('+', ' '));
+      const masked = unwraps > 0 ? this.text(inner, unwraps - 1) : inner;
+      return masked === inner ? encoded : encodeURIComponent(masked);
+    });
+    return blotOut(unwrapped, [
+      ...NAMED_VALUES.flatMap((syntax) => namedValues(unwrapped, syntax)),
+      ...matchesOf(unwrapped, USERINFO),
+      ...matchesOf(unwrapped, this.#known),
+    ]);
+  }
+
   #json(text: string, unwraps: number): string {
     let depth = 0;
     /** The depth of the secret field whose value is being read. */
     let secretDepth: number | undefined;
     const colon = /\s*:/y;
-    return text.replace(JSON_TOKEN, (token: string, at: number) => {
+    return replaceJsonTokens(text, (token, end) => {
       if (token === '{' || token === '[') depth += 1;
       else if (token === '}' || token === ']') depth -= 1;
       if (secretDepth !== undefined && depth < secretDepth) secretDepth = undefined;
-      if (/^[[\]{}:]$/.test(token)) return token;
+      if (/^[[\]{}]$/.test(token)) return token;
       const inner = token.startsWith('"') ? unquoted(token) : token;
-      colon.lastIndex = at + token.length;
+      colon.lastIndex = end;
       const isKey = colon.test(text);
       if (isKey && depth === (secretDepth ?? depth)) secretDepth = isSecretName(inner) ? depth : undefined;
       if (/^(?:true|false|null|"")$/.test(token)) return token;

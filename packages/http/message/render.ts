@@ -3,7 +3,7 @@ import type { Masker } from './mask.ts';
 import { valuesOf, type Field, type Parts } from './message.ts';
 
 /** The journal keeps only the size of a larger body. */
-export const MAX_JOURNAL_BODY = 1024 * 1024;
+const MAX_JOURNAL_BODY = 1024 * 1024;
 
 function maskedBody({ body, fields }: Parts, masker: Masker): Buffer {
   const saysUtf16 = /charset="?utf-16(?!be)/i.test(valuesOf(fields, 'Content-Type').join());

@@ -6,7 +6,7 @@ import type { Route } from '../actor.ts';
 import { BodyTooLarge, decompress, fieldsFromWire, fromWire } from '../message/encoding.ts';
 import { valuesOf, type Parts } from '../message/message.ts';
 
-export const MAX_REQUEST_BODY = 1024 * 1024;
+const MAX_REQUEST_BODY = 1024 * 1024;
 const MAX_CONNECTIONS = 256;
 const BAD_REQUEST = 'HTTP/1.1 400 Bad Request\r\nContent-Length: 0\r\nConnection: close\r\n\r\n';
 const CAUSES: Readonly<Record<string, string>> = {

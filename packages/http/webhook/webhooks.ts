@@ -7,7 +7,7 @@ import { BodyTooLarge } from '../message/encoding.ts';
 import { Incoming, NO_CONTENT } from './incoming.ts';
 import { openListener, type Arrival } from './listener.ts';
 
-export const MAX_UNREAD_REQUESTS = 100;
+const MAX_UNREAD_REQUESTS = 100;
 const MAX_REFUSALS = 4;
 /** How long the last responses may take to leave before the connections are cut. */
 const CLOSE_GRACE = 1000;
