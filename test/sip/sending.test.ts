@@ -258,6 +258,30 @@ describe('where a request goes', () => {
   });
 });
 
+describe('a challenge to a hand-sent request', () => {
+  test('is left to the test, and a wait that fails for it says so', async ({ rig }) => {
+    const [alice, bob] = await rig.proxied('alice', 'bob');
+    await alice.sendRequest(invite(bob).sdp());
+    await expect.poll(() => rig.journal.counters['sip.received.407']).toBe(1);
+    expect(await rig.failureOf(bob.waitRequest('INVITE', { timeout: 1 }))).toContain(
+      "alice's INVITE was challenged with 407",
+    );
+  });
+
+  test('is answered under authenticate, and the waits see the last attempt', async ({ rig }) => {
+    const [alice, bob] = await rig.proxied('alice', 'bob');
+    const { message } = await alice.sendRequest(invite(bob).sdp(), { authenticate: true });
+    await Promise.all([alice.waitResponse(response(200).to(message)).sendRequest(ack()), bob.receiveCall()]);
+    expect([alice.calls.length, alice.calls[0].codec]).toEqual([1, 'PCMU']);
+  });
+
+  test('reaches the test under authenticate once the password has been refused', async ({ rig }) => {
+    const [alice, bob] = await rig.proxied('alice', 'bob');
+    await alice.sendRequest(invite(bob), { authenticate: true, credentials: { password: 'wrong' } });
+    expect((await alice.waitResponse(407)).message.cseq.number).toBe(2);
+  });
+});
+
 describe('a response', () => {
   test('goes to the port in Via, or with rport to the one that the request came from', async ({ rig }) => {
     const [{ peer, alice }, other] = [await rig.facingPeer(), await rig.peer()];

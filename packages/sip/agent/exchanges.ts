@@ -24,6 +24,10 @@ export interface Sent {
   failure?: Miss;
   /** The realms that the final response challenged us for, as far as we support their algorithms. */
   challenges?: readonly { readonly realm: string; readonly stale: boolean }[];
+  /** Whether this failure response is dealt with by another attempt, which takes this record over. */
+  readonly retries?: ((sent: Sent, response: SipMessage) => boolean) | undefined;
+  /** The first attempt, if there have been others. */
+  original?: SipMessage;
   /** A wait or a procedure has taken the final response. */
   concluded?: boolean;
   /** The test has repeated the request, and so is shown the repeated response. */

@@ -42,6 +42,7 @@ export function receiveResponse(
 ): void {
   const wanted = repeated && sent.expectsRepeat;
   const dialog = repeated ? agent.legs.dialogOf(response) : trackResponse(agent, sent, response);
+  if (!repeated && response === sent.final && sent.retries?.(sent, response)) return;
   const ack = dialog?.ourAck;
   // RFC 3261 §13.2.2.4: each repeat of a 2xx gets the ACK again.
   if (

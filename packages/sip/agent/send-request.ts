@@ -60,6 +60,9 @@ export interface Placement {
   readonly response?: SipMessage | undefined;
   /** How many of the places that DNS gives have failed already. */
   readonly skipHops?: number;
+  /** The earlier attempt whose record this one takes over. */
+  readonly continues?: Sent;
+  readonly retries?: Sent['retries'];
 }
 
 interface Addressing {
@@ -270,23 +273,28 @@ export async function sendRequest(
   const timers = timersOf(agent, options);
   const { message, flow, hopsLeft } = await prepare(agent, activity, draft, placement, options);
   activity.throwIfStopped();
-  const sent: Sent = {
+  const { continues, retries } = placement;
+  const attempt = {
     message,
     flow,
     hopsLeft,
-    handler,
     dialog: dialogOnTheWire(message, placement),
     leg: legOnTheWire(agent, message, placement),
   };
+  const sent: Sent = continues
+    ? Object.assign(continues, attempt, { original: continues.original ?? continues.message })
+    : { ...attempt, handler, retries };
   agent.lastSent = { message, flow, sent };
   if (message.method === 'ACK' || message.isResponse) {
     await sendAck(agent, sent, placement);
     return sent;
   }
-  if (!handler) agent.rememberSent(sent);
+  if (!handler && !continues) agent.rememberSent(sent);
   sent.transaction = agent.host.stack.createClient(message, flow, agent, timers, {
     autoAck: options.autoAck,
-    onResponse: (response, repeated) => agent.guarded(() => receiveResponse(agent, sent, response, repeated)),
+    // What still comes for an earlier attempt is no longer of interest.
+    onResponse: (response, repeated) =>
+      sent.message === message && agent.guarded(() => receiveResponse(agent, sent, response, repeated)),
     onFailure: (output, reason) => receiveFailure(agent, sent, output, reason),
   });
   trackSentRequest(agent, sent);

@@ -1,4 +1,4 @@
-import { formatAddress, Miss, type Activity } from '#core';
+import { formatAddress, Miss, type Activity, type MissDetails } from '#core';
 import type { SipAgent } from '../agent/agent.ts';
 import { isSuccess, type Received, type Sent } from '../agent/exchanges.ts';
 import { statusList, type Template } from './template.ts';
@@ -33,7 +33,8 @@ function isAboutInvite({ shape: { statuses } }: Template): boolean {
  */
 function requestOf(agent: SipAgent, template: Template): Sent | undefined {
   const { answers } = template.shape;
-  if (typeof answers === 'object') return agent.sentByHand.find(({ message }) => message === answers);
+  if (typeof answers === 'object')
+    return agent.sentByHand.find(({ message, original = message }) => original === answers);
   const method =
     answers ??
     (isAboutInvite(template) && agent.sentByHand.some(({ message }) => message.method === 'INVITE')
@@ -45,6 +46,17 @@ function requestOf(agent: SipAgent, template: Template): Sent | undefined {
     candidates.findLast(({ message }) => message.method === 'INVITE') ??
     candidates.at(-1)
   );
+}
+
+/** The usual reason why a hand-sent request never reaches the other party. */
+function unansweredChallenge({ cast }: SipAgent): string | undefined {
+  for (const actor of cast.actors) {
+    const unread = 'inbox' in actor ? (actor as SipAgent).inbox.items : [];
+    const challenge = unread.find(({ message }) => message.status === 401 || message.status === 407)?.message;
+    if (challenge)
+      return `${actor.name}'s ${challenge.method} was challenged with ${challenge.status}. To have that answered, send it with { authenticate: true }.`;
+  }
+  return undefined;
 }
 
 class Search {
@@ -123,7 +135,7 @@ class Search {
     return differences.length > 0 ? { distance: 0, why: `: ${differences.join('; ')}` } : undefined;
   }
 
-  #details(): { expected: string; arrived: string[] } {
+  #details(): MissDetails {
     const { templates } = this.#wanted;
     const expected = templates.map(([, template], index) => {
       const method = template.shape.answers === undefined ? this.#requests[index]?.message.method : undefined;
@@ -143,6 +155,7 @@ class Search {
     const more = arrived.length > SHOWN_MISSES ? [`and ${arrived.length - SHOWN_MISSES} more`] : [];
     return {
       expected: expected.join(', or '),
+      hint: unansweredChallenge(this.#agent),
       arrived: arrived.length > 0 ? [...arrived.slice(0, SHOWN_MISSES), ...more] : ['nothing'],
     };
   }

@@ -10,7 +10,8 @@ import type { Draft } from '../build/builder.ts';
 import { CAPABILITIES, unsupportedExtensions } from './capabilities.ts';
 import { statusOf } from './exchange.ts';
 import { accept, answerByItself, descriptionFor, requireAck } from './incoming-call.ts';
-import { answerIfDue, inviteHandler, upkeep } from './invite-responses.ts';
+import { answerIfDue, inviteHandler } from './invite-responses.ts';
+import { upkeep } from './upkeep.ts';
 import { grantSubscription } from './notifier.ts';
 import { isIntervalTooSmall, MIN_SESSION_EXPIRES } from './session-timer.ts';
 

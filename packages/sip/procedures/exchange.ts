@@ -7,9 +7,7 @@ import type { RoutingOptions } from '../agent/routing.ts';
 import type { Draft, Edit, HeaderValue } from '../build/builder.ts';
 import { describeStatuses, hasStatus, type Statuses } from '../match/template.ts';
 import { canonicalName, type SipMessage } from '../message/index.ts';
-
-/** Challenges, redirects and the like that one procedure follows before it gives up. */
-const MAX_ATTEMPTS = 10;
+import { Authentication, MAX_ATTEMPTS } from './authentication.ts';
 
 export type Headers = Readonly<Record<string, HeaderValue | readonly HeaderValue[]>>;
 
@@ -63,34 +61,6 @@ export function noFinalResponse(activity: Activity, { message, flow, provisional
     ? `no final response to ${message.method} ${activity.within}`
     : `${peer} did not answer ${message.method} ${activity.within}`;
   return new Miss('Timeout', reason, { arrived: [provisional ? `only ${provisional.summary}` : 'nothing'] });
-}
-
-/** Decides what follows a 401 or a 407. It answers each realm once, and once more if the nonce was only stale. */
-class Authentication {
-  refusal: string | undefined;
-  readonly #who: string;
-  readonly #hasPassword: boolean;
-  readonly #answered = new Set<string>();
-
-  constructor(agent: SipAgent, { credentials }: ExchangeOptions) {
-    const { account } = agent;
-    this.#who = typeof credentials?.user === 'string' ? credentials.user : (account.authUser ?? account.user);
-    this.#hasPassword = (credentials?.password ?? account.password) !== undefined;
-  }
-
-  answers({ challenges }: Sent, response: SipMessage): boolean {
-    if (response.status === 403 && this.#answered.size > 0) {
-      this.refusal = `the device refused the password of account ${this.#who}, or does not allow it this request`;
-    }
-    if (!challenges) return false;
-    const keys = challenges.map(({ realm, stale }) => `${response.status} ${stale} ${realm}`);
-    if (keys.length === 0) this.refusal = 'it carries no digest challenge with an algorithm that we support';
-    else if (!this.#hasPassword) this.refusal = `account ${this.#who} has no password in the profile`;
-    else if (keys.every((key) => this.#answered.has(key)))
-      this.refusal = `the device refused the password of account ${this.#who}`;
-    for (const key of keys) this.#answered.add(key);
-    return this.refusal === undefined;
-  }
 }
 
 /** RFC 3263 §4.3 */

@@ -8,7 +8,8 @@ import type { Draft, GeneratedSdp } from '../build/builder.ts';
 import type { SipMessage } from '../message/index.ts';
 import { CAPABILITIES } from './capabilities.ts';
 import { draftOf, exchange, requireStatus, withHeaders, type Concluded, type ExchangeOptions } from './exchange.ts';
-import { acknowledge, inviteHandler, upkeep } from './invite-responses.ts';
+import { acknowledge, inviteHandler } from './invite-responses.ts';
+import { upkeep } from './upkeep.ts';
 import { armAsClient, longerInterval, refreshHeaders } from './session-timer.ts';
 
 export interface Change {

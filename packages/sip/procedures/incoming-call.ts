@@ -14,7 +14,7 @@ import { adopt } from './autopilot.ts';
 import { CAPABILITIES, unsupportedExtensions } from './capabilities.ts';
 import { statusOf, withHeaders, type Headers } from './exchange.ts';
 import { hangUp } from './in-call.ts';
-import { upkeep } from './invite-responses.ts';
+import { upkeep } from './upkeep.ts';
 import { cancelInvite } from './outgoing-call.ts';
 import { armAsServer, grantHeaders, isIntervalTooSmall, MIN_SESSION_EXPIRES } from './session-timer.ts';
 

@@ -7,19 +7,14 @@ import { applySdp, isReliable, judge, requireAnswer } from '../agent/judge.ts';
 import { sendRequest } from '../agent/send-request.ts';
 import type { GeneratedSdp } from '../build/builder.ts';
 import type { SipMessage } from '../message/index.ts';
-import { transactionLifetime } from '../transaction/timers.ts';
 import { draftOf, exchange, transact } from './exchange.ts';
+import { upkeep } from './upkeep.ts';
 
 export function answerIfDue(options?: AnswerOptions): GeneratedSdp {
   return {
     generate: (media: OfferAnswer): string | undefined =>
       media.state === 'offerReceived' ? media.createAnswer(options) : undefined,
   };
-}
-
-/** Runs something that a call needs unasked, for as long as a transaction may take. */
-export function upkeep(agent: SipAgent, what: string, work: (activity: Activity) => Promise<unknown>): void {
-  agent.background(what, transactionLifetime(agent.timers) + agent.timers.t1, work);
 }
 
 export async function acknowledge(

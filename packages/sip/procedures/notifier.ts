@@ -8,7 +8,7 @@ import { request } from '../match/template.ts';
 import { takeRequest } from '../match/wait.ts';
 import type { SipMessage } from '../message/index.ts';
 import { draftOf, statusOf, transact, type ExchangeOptions } from './exchange.ts';
-import { upkeep } from './invite-responses.ts';
+import { upkeep } from './upkeep.ts';
 
 const LONGEST_SUBSCRIPTION = 3600;
 

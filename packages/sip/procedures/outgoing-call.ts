@@ -19,11 +19,11 @@ import {
 } from './exchange.ts';
 import { hangUp } from './in-call.ts';
 import { inviteHandler } from './invite-responses.ts';
+import { MAX_EXPIRES } from './registration.ts';
 import { armAsClient, longerInterval } from './session-timer.ts';
 
 /** How long a call may ring with no step waiting for it. */
 const LONGEST_RINGING = 3_600_000;
-const MAX_SESSION_EXPIRES = 86_400;
 
 export interface DialOptions extends Omit<ExchangeOptions, 'expect'> {
   /** The codecs to offer, in place of the setting `sip.codecs`. */
@@ -53,8 +53,7 @@ export function redirectTargets({ contacts }: SipMessage): string[] {
 function inviteDraft(target: Target, { codecs, lateOffer, reliable, sessionExpires, parts }: DialOptions): Draft {
   const offer = lateOffer ? undefined : { generate: (media: OfferAnswer): string => media.createOffer({ codecs }) };
   const body = parts ? { parts: offer ? [offer, ...parts] : parts, subtype: 'mixed' } : offer;
-  const interval =
-    sessionExpires === undefined ? undefined : inRange(sessionExpires, 1, MAX_SESSION_EXPIRES, 'sessionExpires');
+  const interval = sessionExpires === undefined ? undefined : inRange(sessionExpires, 1, MAX_EXPIRES, 'sessionExpires');
   return {
     ...draftOf(
       'INVITE',

@@ -6,7 +6,7 @@ import { seconds } from '../agent/subscription.ts';
 import type { Draft } from '../build/builder.ts';
 import type { SipMessage } from '../message/index.ts';
 import { draftOf, transact, withHeaders, type ExchangeOptions } from './exchange.ts';
-import { upkeep } from './invite-responses.ts';
+import { upkeep } from './upkeep.ts';
 
 export const MAX_EXPIRES = 2 ** 32 - 1;
 /** The share of its lifetime after which a binding or a subscription is refreshed. */
@@ -37,7 +37,7 @@ function send(agent: SipAgent, activity: Activity, draft: Draft, options: Exchan
 
 export async function register(agent: SipAgent, activity: Activity, options: RegisterOptions): Promise<SipMessage> {
   const { bindings, session } = agent;
-  const asked = inRange(options.expires ?? agent.settings.registerExpires, 1, MAX_EXPIRES, 'expires');
+  const asked = inRange(options.expires ?? agent.settings.registerExpires, 0, MAX_EXPIRES, 'expires');
   const started = session.clock.now();
   const response = await send(agent, activity, draftOf('REGISTER', { Expires: asked }), options);
   if (!isSuccess(response)) return response;

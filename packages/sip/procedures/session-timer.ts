@@ -3,7 +3,7 @@ import type { Dialog } from '../agent/dialog.ts';
 import { seconds } from '../agent/subscription.ts';
 import { splitParams, type SipMessage } from '../message/index.ts';
 import { hangUp, renegotiate } from './in-call.ts';
-import { upkeep } from './invite-responses.ts';
+import { upkeep } from './upkeep.ts';
 
 /** RFC 4028 §4 */
 export const MIN_SESSION_EXPIRES = 90;

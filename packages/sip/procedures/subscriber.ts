@@ -17,7 +17,7 @@ import { request, type Template } from '../match/template.ts';
 import { takeRequest } from '../match/wait.ts';
 import type { SipMessage } from '../message/index.ts';
 import { draftOf, statusOf, transact, type ExchangeOptions } from './exchange.ts';
-import { upkeep } from './invite-responses.ts';
+import { upkeep } from './upkeep.ts';
 import { longerExpiry, MAX_EXPIRES, REFRESH_AT } from './registration.ts';
 
 const DEFAULT_EXPIRES = 600;

@@ -23,6 +23,7 @@ import { extract, type Extractions } from '../match/extract.ts';
 import { request, response, Template, type Statuses } from '../match/template.ts';
 import { takeMessage, watchFor, type Wanted } from '../match/wait.ts';
 import type { SipMessage } from '../message/index.ts';
+import { challengeAnswerer } from '../procedures/authentication.ts';
 import { InviteClientTransaction } from '../transaction/client.ts';
 import { transmit } from '../transport/flow.ts';
 import { place, redirected, requestToAnswer, type PlacementOptions } from './placement.ts';
@@ -36,7 +37,10 @@ export interface MessageStepOptions extends StepOptions {
   readonly extract?: Extractions;
 }
 
-export interface SendRequestOptions extends MessageStepOptions, RequestOptions, PlacementOptions {}
+export interface SendRequestOptions extends MessageStepOptions, RequestOptions, PlacementOptions {
+  /** Answers a 401 or a 407 as a procedure would, so that the test works whether or not the device challenges. */
+  readonly authenticate?: boolean;
+}
 
 export interface SendResponseOptions extends MessageStepOptions, ResponseOptions {
   /** The request to answer, or its method. Unless given, the latest taken by a wait that has no final response. */
@@ -101,18 +105,17 @@ export class SipMessageSteps<Self> extends FlowSteps<Self, SipAgent> {
       let draft = await loadDraft(draftIn(builder, 'sendRequest'), agent.variables);
       if (draft.method === undefined && !draft.bytes)
         throw new UsageError('This is a response. Send it with sendResponse().');
-      if (all.credentials) draft = { ...draft, authorize: true };
+      if (all.credentials && !all.authenticate) draft = { ...draft, authorize: true };
       const placement = place(agent, draft, all);
       if (all.redirect) draft = redirected(agent, draft, all.redirect);
       const transaction = draft.method === 'ACK' && isPlain(draft) ? placement.invite?.transaction : undefined;
       // The transaction has acknowledged a failure already (RFC 3261 §17.1.1.3).
       const sentAlready =
         transaction instanceof InviteClientTransaction && !placement.accepted ? transaction.ack : undefined;
-      return this.#result(
-        'OK',
-        sentAlready ?? (await sendRequest(agent, activity, draft, placement, all)).message,
-        all,
-      );
+      if (sentAlready) return this.#result('OK', sentAlready, all);
+      const retries = all.authenticate && !draft.bytes ? challengeAnswerer(agent, draft, placement, all) : undefined;
+      const sent = await sendRequest(agent, activity, draft, { ...placement, retries }, all);
+      return this.#result('OK', sent.original ?? sent.message, all);
     });
   }
 
