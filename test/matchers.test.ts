@@ -1,6 +1,8 @@
+import { HttpMessage } from '#http';
 import { SipMessage } from '#sip';
 import { expect, request, response } from 'offhook';
 import { describe } from 'vitest';
+import { Masker } from '../packages/http/message/mask.ts';
 import { test } from './support/rig.ts';
 
 const head =
@@ -42,6 +44,23 @@ describe.for([
     expect(() => expect(undefined).not[matcher](...wrong)).toThrow('not undefined');
     expect(() => expect({ output: 'OK', message: ok }).not[matcher](...wrong)).toThrow('Take its message');
   });
+});
+
+test('a failed matcher shows no secret of an HTTP message', () => {
+  const parts = {
+    method: 'GET',
+    target: '/',
+    status: 200,
+    fields: [['Set-Cookie', 'id=hunter2']],
+    body: Buffer.from('{"password":"hunter2"}'),
+  };
+  const message = new HttpMessage(parts, new Masker([]));
+  expect(() => expect(message).toHaveHeader('Set-Cookie', /^other/)).toThrow('Set-Cookie is "id=***"');
+  expect(() => expect(message).not.toHaveBody()).toThrow('it has "{"password":"***"}"');
+});
+
+test('an async condition is refused, since its promise would pass for true', () => {
+  expect(() => expect(ok).toHaveHeader('To', async () => false)).toThrow('is async');
 });
 
 test('toBeWellFormed names the problem and its rule', () => {

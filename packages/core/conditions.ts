@@ -41,23 +41,42 @@ export function describeStatuses(statuses: Statuses): string {
   return statusList(statuses).join(' or ');
 }
 
-export function describeCondition(condition: Condition): string {
+/** Hides the secrets in a value that a failure shows. */
+export type Mask = (value: string) => string;
+
+const unmasked: Mask = (value) => value;
+
+export function describeCondition(condition: Condition, mask: Mask = unmasked): string {
   if (typeof condition === 'function') return `accepted by ${condition.name || 'the given function'}`;
-  if (condition instanceof RegExp) return `matching ${String(condition)}`;
-  return isExpression(condition) ? condition.expression : `"${String(condition)}"`;
+  if (condition instanceof RegExp) return `matching /${mask(condition.source)}/${condition.flags}`;
+  return isExpression(condition) ? condition.expression : `"${mask(String(condition))}"`;
 }
 
-function satisfies(value: string, condition: Condition): boolean {
-  if (typeof condition === 'function') return condition(value);
+/** The promise of an async function would pass for true. */
+function accepts(field: string, test: (value: string) => unknown, value: string): boolean {
+  const answer = test(value);
+  if (!(answer instanceof Promise)) return Boolean(answer);
+  answer.catch(() => {});
+  throw new UsageError(`The function for ${field} is async. It must return true or false at once.`);
+}
+
+function satisfies(field: string, value: string, condition: Condition): boolean {
+  if (typeof condition === 'function') return accepts(field, condition, value);
+  if (isExpression(condition)) throw new UsageError('expr() needs a party, so it works only in a step.');
   // search() ignores lastIndex, so a pattern with the g flag gives the same answer every time.
   return condition instanceof RegExp ? value.search(condition) >= 0 : value === String(condition);
 }
 
 /** Says how `values` fall short of the condition, if they do. One value that satisfies it is enough. */
-export function difference(field: string, values: readonly string[], condition: Condition): string | undefined {
-  const shown = (): string => [...new Set(values)].map((value) => `"${printable(value, 200)}"`).join(', ');
+export function difference(
+  field: string,
+  values: readonly string[],
+  condition: Condition,
+  mask: Mask = unmasked,
+): string | undefined {
+  const shown = (): string => [...new Set(values)].map((value) => `"${printable(mask(value), 200)}"`).join(', ');
   if (condition === NOT_ALLOWED) return values.length > 0 ? `${field} is there: ${shown()}` : undefined;
   if (values.length === 0) return `${field} is missing`;
-  if (condition === ANY || values.some((value) => satisfies(value, condition))) return undefined;
-  return `${field} is ${shown()}, not ${describeCondition(condition)}`;
+  if (condition === ANY || values.some((value) => satisfies(field, value, condition))) return undefined;
+  return `${field} is ${shown()}, not ${describeCondition(condition, mask)}`;
 }

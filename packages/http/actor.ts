@@ -82,7 +82,7 @@ export class HttpActor extends Actor {
     const { masker } = this;
     const { journal, clock } = this.session;
     const { method, status, reason = '' } = parts;
-    const message = new HttpMessage(parts, (text) => masker.text(text));
+    const message = new HttpMessage(parts, masker);
     this.count(`http.${direction}.${status ?? method}`);
     if (!journal.detailed) return message;
     const statusLine = `${status} ${printable(masker.text(reason), 100)}`.trim();

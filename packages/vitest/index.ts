@@ -1,11 +1,20 @@
 // The public API. What is exported here stays in every later release: test/public-api.test.ts holds the list.
 
-export { expr, scenario, type Chain, type Counters, type Duration, type Scenario, type StepOptions } from '#core';
+export {
+  ANY,
+  expr,
+  NOT_ALLOWED,
+  scenario,
+  type Chain,
+  type Counters,
+  type Duration,
+  type Scenario,
+  type StepOptions,
+} from '#core';
 export { sip, type Dut, type Endpoints, type SipPartyOptions } from '#fixtures';
 export type { HttpEndpoint, HttpMessage } from '#http';
 export {
   ack,
-  ANY,
   bye,
   cancel,
   customRequest,
@@ -13,7 +22,6 @@ export {
   fromText,
   info,
   invite,
-  NOT_ALLOWED,
   notify,
   options,
   prack,

@@ -1,5 +1,5 @@
-import { expr } from '#core';
-import { ANY, bye, info, invite, NOT_ALLOWED, options, request, response } from '#sip';
+import { ANY, expr, NOT_ALLOWED } from '#core';
+import { bye, info, invite, options, request, response } from '#sip';
 import fc from 'fast-check';
 import { describe, expect } from 'vitest';
 import { test } from '../support/rig.ts';

@@ -55,9 +55,7 @@ export class FieldCondition {
   }
 
   #wanted(): string {
-    const condition = this.#condition;
-    if (condition instanceof RegExp) return `matching /${this.#mask(condition.source)}/${condition.flags}`;
-    return describeCondition(typeof condition === 'function' ? condition : this.#mask(String(condition)));
+    return describeCondition(this.#condition, this.#mask);
   }
 }
 
@@ -68,22 +66,11 @@ export function showValues<Item>(values: readonly Item[], show: (value: Item) =>
 
 function checked(field: string, condition: Condition, variables: Variables): Condition {
   if (isExpression(condition)) return formatValue(variables.resolve(condition));
-  if (typeof condition === 'function') return strictly(field, condition);
+  if (typeof condition === 'function') return condition;
   const isText = ['string', 'number', 'boolean'].includes(typeof condition);
   if (isText || condition instanceof RegExp || condition === ANY || condition === NOT_ALLOWED) return condition;
   throw new UsageError(
     `The condition on ${field} is ${condition === undefined ? 'undefined' : 'of no known kind'}. ` +
       'Give text, a number, a pattern, a function, expr(), ANY or NOT_ALLOWED.',
   );
-}
-
-/** The promise of an async function would pass for true. */
-function strictly(field: string, accepts: (value: string) => unknown): (value: string) => boolean {
-  const strict = (value: string): boolean => {
-    const answer = accepts(value);
-    if (!(answer instanceof Promise)) return Boolean(answer);
-    answer.catch(() => {});
-    throw new UsageError(`The function for ${field} is async. It must return true or false at once.`);
-  };
-  return Object.defineProperty(strict, 'name', { value: accepts.name });
 }

@@ -1,6 +1,7 @@
 import { messageOf, printable } from '#core';
 import { decodeText } from './encoding.ts';
 import { parseJson } from './json.ts';
+import type { Masker } from './mask.ts';
 
 export type Field = readonly [name: string, value: string];
 
@@ -29,16 +30,23 @@ export class HttpMessage {
   readonly summary: string;
   // Private, so that printing a message in a failed assertion shows no password.
   readonly #parts: Parts;
+  readonly #masker: Masker;
   #text: string | undefined;
   #json: unknown;
 
   /** @internal */
-  constructor(parts: Parts, mask: (text: string) => string) {
+  constructor(parts: Parts, masker: Masker) {
     const { method, target, status, reason = '' } = parts;
-    const request = `${method} ${printable(mask(target), 200)}`;
-    const response = `${status} ${printable(mask(reason), 100)}`.trim();
+    const request = `${method} ${printable(masker.text(target), 200)}`;
+    const response = `${status} ${printable(masker.text(reason), 100)}`.trim();
     this.summary = status === undefined ? request : `${response} to ${request}`;
     this.#parts = parts;
+    this.#masker = masker;
+  }
+
+  /** @internal A value of this header, or without a name some of the body, as a failure may show it. */
+  masked(value: string, header?: string): string {
+    return header === undefined ? this.#masker.excerpt(value) : this.#masker.header(header, value);
   }
 
   get isRequest(): boolean {

@@ -15,9 +15,6 @@ import {
 } from '#core';
 import { canonicalName, splitParams, type SipMessage } from '../message/index.ts';
 
-export { ANY, describeCondition, describeStatuses, difference, hasStatus, NOT_ALLOWED, statusList };
-export type { Condition, Statuses };
-
 interface Check {
   /** What is looked at, as a failure names it. */
   readonly field: string;

@@ -1,7 +1,7 @@
-import { formatAddress, Miss, type Activity, type MissDetails } from '#core';
+import { formatAddress, Miss, statusList, type Activity, type MissDetails } from '#core';
 import type { SipAgent } from '../agent/agent.ts';
 import { isSuccess, type Received, type Sent } from '../agent/exchanges.ts';
-import { statusList, type Template } from './template.ts';
+import { type Template } from './template.ts';
 
 const SHOWN_MISSES = 4;
 

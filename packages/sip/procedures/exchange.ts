@@ -1,11 +1,10 @@
-import { formatAddress, Miss, type Activity } from '#core';
+import { describeStatuses, formatAddress, hasStatus, Miss, type Activity, type Statuses } from '#core';
 import type { SipAgent } from '../agent/agent.ts';
 import { isSuccess, type ResponseHandler, type Sent } from '../agent/exchanges.ts';
 import { judge } from '../agent/judge.ts';
 import { sendRequest, type AuthorizationOptions, type Placement } from '../agent/send-request.ts';
 import type { RoutingOptions } from '../agent/routing.ts';
 import type { Draft, Edit, HeaderValue } from '../build/builder.ts';
-import { describeStatuses, hasStatus, type Statuses } from '../match/template.ts';
 import { canonicalName, type SipMessage } from '../message/index.ts';
 import { Authentication, MAX_ATTEMPTS } from './authentication.ts';
 

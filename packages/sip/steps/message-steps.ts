@@ -10,6 +10,7 @@ import {
   type Done,
   type Duration,
   type Missed,
+  type Statuses,
   type StepOptions,
 } from '#core';
 import type { SipAgent } from '../agent/agent.ts';
@@ -20,7 +21,7 @@ import { sendResponse, type ResponseOptions } from '../agent/send-response.ts';
 import { MessageBuilder, reply, type Draft } from '../build/builder.ts';
 import { loadDraft } from '../build/source.ts';
 import { extract, type Extractions } from '../match/extract.ts';
-import { request, response, Template, type Statuses } from '../match/template.ts';
+import { request, response, Template } from '../match/template.ts';
 import { takeMessage, watchFor, type Wanted } from '../match/wait.ts';
 import type { SipMessage } from '../message/index.ts';
 import { challengeAnswerer } from '../procedures/authentication.ts';

@@ -1,18 +1,15 @@
-import { printable } from '#core';
-import { HttpMessage, schemaProblems } from '#http';
 import {
   ANY,
   describeCondition,
   describeStatuses,
   difference,
   hasStatus,
-  headerValues,
-  sameUri,
-  SipMessage,
-  Template,
+  printable,
   type Condition,
   type Statuses,
-} from '#sip';
+} from '#core';
+import { HttpMessage, schemaProblems } from '#http';
+import { headerValues, sameUri, SipMessage, Template } from '#sip';
 import { verdict, wrongSubject, type MatcherResult } from './result.ts';
 
 export interface MessageMatchers<Result> {
@@ -42,15 +39,23 @@ function anyMessage(matcher: string, actual: unknown): SipMessage | HttpMessage 
   throw wrongSubject(matcher, 'a SIP or HTTP message', actual);
 }
 
+/** A condition on a header, or without one on the body. */
 function conditional(
   message: SipMessage | HttpMessage,
-  field: string,
+  header: string | undefined,
   values: readonly string[],
   condition: Condition,
 ): MatcherResult {
-  const differs = difference(field, values, condition);
-  const wanted = condition === ANY ? `have ${field}` : `have ${field} ${describeCondition(condition)}`;
-  return verdict(message.summary, wanted, differs === undefined, differs ?? `it has "${printable(values[0] ?? '')}"`);
+  const field = header ?? 'a body';
+  const mask = (value: string): string => (message instanceof HttpMessage ? message.masked(value, header) : value);
+  const differs = difference(field, values, condition, mask);
+  const wanted = condition === ANY ? `have ${field}` : `have ${field} ${describeCondition(condition, mask)}`;
+  return verdict(
+    message.summary,
+    wanted,
+    differs === undefined,
+    differs ?? `it has "${printable(mask(values[0] ?? ''))}"`,
+  );
 }
 
 export const messageMatchers = {
@@ -71,7 +76,7 @@ export const messageMatchers = {
 
   toHaveBody(actual: unknown, condition: Condition = ANY): MatcherResult {
     const message = anyMessage('toHaveBody', actual);
-    return conditional(message, 'a body', message.body.length > 0 ? [message.text] : [], condition);
+    return conditional(message, undefined, message.body.length > 0 ? [message.text] : [], condition);
   },
 
   toHaveContact(actual: unknown, party: { readonly contact: string } | string): MatcherResult {
