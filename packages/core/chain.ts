@@ -1,6 +1,7 @@
 import type { Activity } from './activity.ts';
 import type { Actor } from './actor.ts';
 import { asError } from './errors.ts';
+import type { OptionNames } from './options.ts';
 import { Jump, Link, StepRun, TOP_SCOPE, type Scope, type StepOptions, type StepResult } from './step.ts';
 
 /** A step ended on an output that the test has to plan for. */
@@ -66,11 +67,15 @@ export class Party<Self, State extends Actor = Actor> {
     options: Options,
     body: (activity: Activity, options: Options, id: number) => Planned | Promise<Planned>,
   ): Chain<Self, Planned, Unplanned> {
-    const definition = { name, detail, options, body };
+    const definition = { name, detail, options, body, known: this.optionsOf(name) };
     const link = new Link(this.actor, name, this.#link, (own) =>
       new StepRun(this.actor, own, this.scope, definition).run(),
     );
     return this.#chain(link) as Chain<Self, Planned, Unplanned>;
+  }
+
+  protected optionsOf(_step: string): OptionNames | undefined {
+    return undefined;
   }
 
   /** This party, for steps that run inside another. */

@@ -80,3 +80,10 @@ export function difference(
   if (condition === ANY || values.some((value) => satisfies(field, value, condition))) return undefined;
   return `${field} is ${shown()}, not ${describeCondition(condition, mask)}`;
 }
+
+/** A condition that may be left out, for `ANY`. One that is there but undefined is a value that the test failed to get. */
+export function conditionOrAny(given: readonly [condition?: Condition]): Condition {
+  if (given.length === 0) return ANY;
+  if (given[0] !== undefined && given[0] !== null) return given[0];
+  throw new UsageError(`The condition is ${String(given[0])}. To accept any value, leave it out.`);
+}

@@ -58,6 +58,13 @@ test('testTime measures from start, through a sleep', async () => {
   await expect(alice.testTime({ atMost: '1s' })).rejects.toThrow('more than 1 s');
 });
 
+test.each([
+  [{}, 'needs atLeast, atMost or into'],
+  [{ atmost: 1 }, 'testTime has no option "atmost"'],
+])('testTime(%j) could not fail, and is refused', async (options, reason) => {
+  await expect(parties().alice.testTime(options)).rejects.toThrow(reason);
+});
+
 describe('a procedure', () => {
   test('nests its steps under it', async () => {
     const { alice, steps } = parties();
@@ -83,6 +90,16 @@ describe('a procedure', () => {
     const { alice } = parties({ outputs: { Error: 'SUCCESS' } });
     await expect(alice.procedure('check', () => expect(1).toBe(2)).allow('Error')).rejects.toThrow(
       'expected 1 to be 2',
+    );
+  });
+
+  test('has a time limit only if it is given one, as loops do', async () => {
+    await parties({ timeout: 0 }).alice.procedure('slow', (party) => party.sleep(5));
+    await expect(parties().alice.procedure('slow', (party) => party.sleep('1h'), { timeout: 1 })).rejects.toThrow(
+      'procedure ended on Timeout',
+    );
+    await expect(parties().alice.repeat(1, (party) => party.sleep('1h'), { timeout: 1 })).rejects.toThrow(
+      'repeat ended on Timeout',
     );
   });
 

@@ -1,9 +1,11 @@
+import type { Activity } from './activity.ts';
 import type { Actor } from './actor.ts';
 import { OK, Party, type Chain, type Done, type Missed } from './chain.ts';
 import { formatDuration, type Duration, type Expression } from './duration.ts';
 import { inRange, UsageError } from './errors.ts';
 import { formatValue, type Value } from './expression/index.ts';
 import { Miss } from './failure.ts';
+import type { OptionNames, OptionTable } from './options.ts';
 import { Jump, type StepOptions } from './step.ts';
 
 const MAX_ITERATIONS = 1_000_000;
@@ -35,6 +37,33 @@ export interface BarrierOptions extends StepOptions {
 export interface LoopOptions extends StepOptions {
   /** A loop that would go round more often ends on `Error`. 1,000 unless given. */
   readonly limit?: number;
+}
+
+const FLOW_OPTIONS: OptionTable<FlowSteps<unknown>, Exclude<keyof FlowSteps<unknown>, 'name' | 'variable'>> = {
+  start: {},
+  stop: {},
+  variableSet: {},
+  variableTest: {},
+  sleep: {},
+  procedure: { outputs: true },
+  exitProc: {},
+  counterOp: { by: true },
+  testTime: { atLeast: true, atMost: true, into: true },
+  logMessage: {},
+  dumpVariables: {},
+  errorHandler: {},
+  barrier: { parties: true },
+  repeat: {},
+  repeatWhile: { limit: true },
+};
+
+/** Steps inside another have their own timeouts, so the outer one has a limit only if it is given one. */
+async function limited(activity: Activity, { timeout }: StepOptions, work: () => unknown): Promise<Done> {
+  const done = Promise.resolve()
+    .then(work)
+    .then(() => OK);
+  if (await (timeout === undefined ? done : activity.race(done))) return OK;
+  throw new Miss('Timeout', `its steps did not end ${activity.within}`);
 }
 
 type Check<Self> = Chain<Self, Done<'True'>, Missed<'False' | 'Error'>>;
@@ -94,9 +123,9 @@ export class FlowSteps<Self, State extends Actor = Actor> extends Party<Self, St
     body: (party: Self) => unknown,
     options: ProcedureOptions<Output> = {},
   ): Chain<Self, Done, Missed<NoInfer<Output> | 'Error'>> {
-    return this.step('procedure', name, options, async (_, { outputs = [] }, id) => {
+    return this.step('procedure', name, options, async (activity, { outputs = [], timeout }, id) => {
       try {
-        await body(this.inside({ parent: id, inProcedure: true }));
+        await limited(activity, { timeout }, () => body(this.inside({ parent: id, inProcedure: true })));
       } catch (thrown) {
         if (!(thrown instanceof Jump) || thrown.target !== 'procedure') throw thrown;
         if (thrown.output === 'OK') return OK;
@@ -135,10 +164,11 @@ export class FlowSteps<Self, State extends Actor = Actor> extends Party<Self, St
 
   /** Tests the time since `start()`, or since the party was opened. */
   testTime(test: TimeTest): Check<Self> {
-    return this.step('testTime', '', test, (_, { atLeast = 0, atMost, into }): Done<'True'> => {
+    return this.step('testTime', '', test, (_, { atLeast, atMost, into }): Done<'True'> => {
       const { actor } = this;
+      if ((atLeast ?? atMost ?? into) === undefined) throw new UsageError('testTime needs atLeast, atMost or into.');
       const elapsed = actor.session.clock.now() - actor.started;
-      const least = actor.milliseconds(atLeast, 'atLeast');
+      const least = actor.milliseconds(atLeast ?? 0, 'atLeast');
       const most = atMost === undefined ? Infinity : actor.milliseconds(atMost, 'atMost');
       if (into !== undefined) actor.variables.set(into, Math.round(elapsed));
       if (elapsed >= least && elapsed <= most) return { output: 'True' };
@@ -195,11 +225,11 @@ export class FlowSteps<Self, State extends Actor = Actor> extends Party<Self, St
       'repeat',
       typeof times === 'number' ? `${times} times` : times.expression,
       options,
-      async (_, __, id) => {
-        const count = inRange(Number(this.actor.variables.resolve(times)), 0, MAX_ITERATIONS, 'repeat');
-        for (let index = 0; index < count; index += 1) await body(this.inside({ parent: id }), index);
-        return OK;
-      },
+      (activity, all, id) =>
+        limited(activity, all, async () => {
+          const count = inRange(Number(this.actor.variables.resolve(times)), 0, MAX_ITERATIONS, 'repeat');
+          for (let index = 0; index < count; index += 1) await body(this.inside({ parent: id }), index);
+        }),
     );
   }
 
@@ -208,14 +238,19 @@ export class FlowSteps<Self, State extends Actor = Actor> extends Party<Self, St
     body: (party: Self, index: number) => unknown,
     options: LoopOptions = {},
   ): Chain<Self> {
-    return this.step('repeatWhile', condition, options, async (_, { limit = DEFAULT_LOOP_LIMIT }, id) => {
-      inRange(limit, 1, MAX_ITERATIONS, 'limit');
-      for (let index = 0; this.actor.variables.holds(condition); index += 1) {
-        if (index === limit) throw new Miss('Error', `${condition} still holds after ${limit} rounds`);
-        await body(this.inside({ parent: id }), index);
-      }
-      return OK;
-    });
+    return this.step('repeatWhile', condition, options, (activity, { limit = DEFAULT_LOOP_LIMIT, timeout }, id) =>
+      limited(activity, { timeout }, async () => {
+        inRange(limit, 1, MAX_ITERATIONS, 'limit');
+        for (let index = 0; this.actor.variables.holds(condition); index += 1) {
+          if (index === limit) throw new Miss('Error', `${condition} still holds after ${limit} rounds`);
+          await body(this.inside({ parent: id }), index);
+        }
+      }),
+    );
+  }
+
+  protected override optionsOf(step: string): OptionNames | undefined {
+    return FLOW_OPTIONS[step as keyof typeof FLOW_OPTIONS];
   }
 
   #show([name, value]: [string, Value]): string {

@@ -4,6 +4,7 @@ export { Cast } from './cast.ts';
 export * from './chain.ts';
 export * from './clock.ts';
 export * from './conditions.ts';
+export { answerForCopies } from './copies.ts';
 export { Counters } from './counters.ts';
 export * from './duration.ts';
 export * from './entries.ts';
@@ -13,6 +14,7 @@ export { captureCallSite, Miss, pointAt, StepFailure, type CallSite, type MissDe
 export * from './flow.ts';
 export { Journal } from './journal.ts';
 export * from './refine.ts';
+export type { OptionNames, OptionTable } from './options.ts';
 export * from './retransmitter.ts';
 export * from './scenario.ts';
 export * from './session.ts';

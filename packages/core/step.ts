@@ -4,6 +4,7 @@ import type { Duration } from './duration.ts';
 import type { Resolution, StepEntry } from './entries.ts';
 import { asError, UsageError } from './errors.ts';
 import { captureCallSite, describeMiss, Miss, pointAt, StepFailure, type CallSite } from './failure.ts';
+import { checkOptions, type OptionNames } from './options.ts';
 import type { Unfinished } from './session.ts';
 
 /** Options that every step takes. */
@@ -92,6 +93,8 @@ export interface StepDefinition<Options extends StepOptions> {
   readonly name: string;
   readonly detail: string;
   readonly options: Options;
+  /** Without it, the step checks its options itself. */
+  readonly known: OptionNames | undefined;
   /** Returns a planned output, or throws a `Miss`. `id` is the step's own, for the steps inside it. */
   body(activity: Activity, options: Options, id: number): StepResult | Promise<StepResult>;
 }
@@ -156,6 +159,8 @@ export class StepRun<Options extends StepOptions> {
     session.journal.add(this.#entry);
     actor.lastSite = this.#link.site;
     try {
+      const { name, known, options: given } = this.#definition;
+      if (known) checkOptions(name, given, known);
       checkResolutions(options);
       const delay = actor.milliseconds(options.delay ?? session.settings.delay, 'delay');
       if (delay > 0) await waiting.sleep(delay);

@@ -22,7 +22,7 @@ spec(
 spec(
   {
     id: 'SIP-UA-002',
-    title: 'hold is answered without sending media back',
+    title: 'hold stops the media towards the caller, and resume brings it back',
     rule: 'RFC 3264 §6.1; RFC 3264 §8.4',
     numbers,
   },
@@ -30,7 +30,8 @@ spec(
     const [alice] = await endpoints.sip('alice');
     const { message } = await alice.makeCall(dut.number('answer')).hold();
     expect(message).toHaveBody(/^a=(?:recvonly|inactive)/m);
-    await alice.resume().endCall();
+    const { message: resumed } = await alice.resume();
+    expect(resumed).not.toHaveBody(/^a=(?:sendonly|recvonly|inactive)/m);
   },
 );
 

@@ -102,7 +102,10 @@ spec(
     await Promise.all([alice.makeCall(bob), bob.receiveCall()]);
     const { message: held } = await alice.hold();
     expect(held).toHaveBody(/^a=(?:recvonly|inactive)/m);
-    await alice.resume().endCall();
+    await alice.resume();
+    expect(alice).not.toBeOnHold();
+    await expect.poll(() => bob, { timeout: 10_000 }).not.toBeOnHold();
+    await alice.endCall();
     await bob.waitEndCall();
   },
 );
@@ -153,6 +156,9 @@ spec(
     const number = dut.number('redirectPrefix') + bob.user;
     const { message } = await alice.makeCall(number, { expect: '3xx' });
     expect(message).toHaveHeader('Contact');
+    // The callee's own Contact is a right answer, but over TLS or WebSocket only the device can reach it.
+    const isCallee = message.contacts.some(({ uri }) => uri.startsWith(bob.contact));
+    if (isCallee && /;transport=(?:tls|ws)/.test(bob.contact)) return;
     await Promise.all([alice.makeCall(number), bob.receiveCall()]);
   },
 );

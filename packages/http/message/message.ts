@@ -1,7 +1,9 @@
-import { messageOf, printable } from '#core';
+import { answerForCopies, messageOf, printable } from '#core';
 import { decodeText } from './encoding.ts';
 import { parseJson } from './json.ts';
 import type { Masker } from './mask.ts';
+
+const ORIGINAL = Symbol('original');
 
 export type Field = readonly [name: string, value: string];
 
@@ -34,6 +36,10 @@ export class HttpMessage {
   #text: string | undefined;
   #json: unknown;
 
+  static {
+    answerForCopies(this.prototype, (message) => Reflect.get(message, ORIGINAL)());
+  }
+
   /** @internal */
   constructor(parts: Parts, masker: Masker) {
     const { method, target, status, reason = '' } = parts;
@@ -42,6 +48,8 @@ export class HttpMessage {
     this.summary = status === undefined ? request : `${response} to ${request}`;
     this.#parts = parts;
     this.#masker = masker;
+    // A copy keeps a function as it is.
+    Object.defineProperty(this, ORIGINAL, { value: (): HttpMessage => this });
   }
 
   /** @internal A value of this header, or without a name some of the body, as a failure may show it. */

@@ -12,7 +12,7 @@ import type { DigestClient } from '#digest';
 import { OfferAnswer } from '#sdp';
 import { formatUri, type SipMessage } from '../message/index.ts';
 import { answerUnasked } from '../procedures/autopilot.ts';
-import { answerLeftovers, endCalls, signOff } from '../procedures/teardown.ts';
+import { answerLeftovers, endCalls, reportUnheardErrors, signOff } from '../procedures/teardown.ts';
 import type { ServerTransaction } from '../transaction/server.ts';
 import type { Receiver } from '../transaction/stack.ts';
 import type { Timers } from '../transaction/timers.ts';
@@ -25,6 +25,7 @@ import type { SipHost } from './host.ts';
 import { Legs } from './legs.ts';
 import type { SipAccount } from './network.ts';
 import { receiveLoose, receiveRequest } from './receive.ts';
+import { turnTo } from './track.ts';
 
 /** How far back a wait, an ACK or a response can refer. */
 const HISTORY = 64;
@@ -65,6 +66,10 @@ export class SipAgent extends Actor implements Receiver {
   lastMatched: SipMessage | undefined;
   lastSent: { readonly message: SipMessage; readonly flow: Flow; readonly sent?: Sent } | undefined;
   lastReceivedFlow: Flow | undefined;
+  /** The last response that went to a procedure instead of the queue. */
+  lastHandled: Received | undefined;
+  /** The latest INVITEs that the test has given a final response itself. */
+  readonly answeredByHand: Received[] = [];
   readonly #contactUser: string;
 
   constructor(name: string, cast: Cast, host: SipHost, account: SipAccount, autoAnswer = false) {
@@ -107,11 +112,16 @@ export class SipAgent extends Actor implements Receiver {
     remember(this.sentByHand, sent);
   }
 
+  rememberAnswered(invite: Received): void {
+    remember(this.answeredByHand, invite);
+  }
+
   /** Takes the oldest fitting message from the queue. */
   take(fits: (received: Received) => boolean): Received | undefined {
     const received = this.inbox.take(fits);
     if (!received) return undefined;
     received.taken = true;
+    if (received.leg?.call?.received === received) turnTo(this, received.leg.call);
     remember(this.matched, received);
     this.lastMatched = received.message;
     this.currentDialog = received.dialog ?? this.currentDialog;
@@ -181,6 +191,7 @@ export class SipAgent extends Actor implements Receiver {
   }
 
   override beginRelease(): void {
+    reportUnheardErrors(this);
     super.beginRelease();
     answerLeftovers(this);
   }
@@ -199,7 +210,7 @@ export class SipAgent extends Actor implements Receiver {
     for (const leg of this.legs.all) for (const { timer } of leg.subscriptions) timer?.cancel();
     for (const dialog of this.legs.dialogs) {
       dialog.endSession();
-      dialog.awaitingAck?.repeats?.cancel();
+      for (const { repeats } of dialog.awaitingAck) repeats?.cancel();
     }
     return this.host.leave(this.#contactUser);
   }

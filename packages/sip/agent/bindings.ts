@@ -1,14 +1,19 @@
 import type { Timer } from '#core';
 import { parseNameAddress, sameUri, type SipMessage } from '../message/index.ts';
 import type { Leg } from './dialog.ts';
-import { isSuccess } from './exchanges.ts';
+import { isSuccess, type Sent } from './exchanges.ts';
 import { seconds } from './subscription.ts';
+
+/** RFC 3261 §10.2.1.1 */
+const DEFAULT_EXPIRES = 3600;
 
 export interface Binding {
   readonly address: string;
   readonly contact: string;
-  /** The registrar has said yes. Until then it may have, unheard. */
-  confirmed: boolean;
+  /** How it was registered, which is how it must be removed. */
+  options: Sent['options'];
+  /** Set once the registrar has said yes. Until then it may have, unheard. */
+  expiresAt?: number;
 }
 
 /** The seconds that a REGISTER asks for, or its response grants, for one Contact (RFC 3261 §10.2.1.1). */
@@ -28,23 +33,26 @@ export class Bindings {
     return this.#all;
   }
 
-  requested(request: SipMessage): void {
+  requested({ message: request, options }: Sent): void {
     const address = request.to?.uri;
     if (address === undefined) return;
     for (const contact of contactsOf(request)) {
       if (contact === '*' || expiryOf(request, contact) === 0) continue;
-      if (!this.#all.some((binding) => names(request, contact, binding)))
-        this.#all.push({ address, contact, confirmed: false });
+      if (!this.#all.some((binding) => names(request, contact, binding))) this.#all.push({ address, contact, options });
     }
   }
 
-  /** With no response, the request never left. */
-  settled(request: SipMessage, response: SipMessage | undefined): void {
+  /** With no response, the request has failed for good. */
+  settled({ message: request, options }: Sent, response: SipMessage | undefined, now: number): void {
     const accepted = response !== undefined && isSuccess(response);
     for (const contact of contactsOf(request)) {
-      const removed = accepted && (contact === '*' || expiryOf(request, contact) === 0);
-      for (const binding of this.#all) if (accepted && names(request, contact, binding)) binding.confirmed = true;
-      this.#all = this.#all.filter((binding) => !names(request, contact, binding) || (binding.confirmed && !removed));
+      const named = this.#all.filter((binding) => names(request, contact, binding));
+      const asked = contact === '*' ? 0 : expiryOf(request, contact);
+      const granted = accepted && asked !== 0 ? (expiryOf(response, contact) ?? asked ?? DEFAULT_EXPIRES) : 0;
+      for (const binding of granted > 0 ? named : [])
+        Object.assign(binding, { options, expiresAt: now + granted * 1000 });
+      const gone = named.filter(({ expiresAt }) => (accepted ? granted === 0 : expiresAt === undefined));
+      this.#all = this.#all.filter((binding) => !gone.includes(binding));
     }
     if (this.#all.length === 0) this.refresh?.cancel();
   }

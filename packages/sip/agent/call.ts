@@ -23,88 +23,77 @@ export interface Call {
   readonly codec: string | undefined;
 }
 
-/** What a call keeps beyond what users see of it. */
-export interface CallState extends Call {
+/** What is kept of a call. Users get its `view`, which leads to nothing else: printing it can show no password. */
+export class CallState {
   readonly leg: Leg;
+  readonly received: Received | undefined;
+  /** Our latest attempt at the first INVITE. */
+  sent: Sent | undefined;
   state: Call['state'];
   endedBy: Call['endedBy'];
   /** The confirmed dialog, or else the latest early one. */
   dialog: Dialog | undefined;
-  /** Our latest attempt at the first INVITE. */
-  sent: Sent | undefined;
-  readonly received: Received | undefined;
   /** A procedure looks after it, so requests in it are answered unasked. */
-  managed: boolean;
+  managed = false;
   /** Methods that are left to the test all the same. */
-  manual: readonly string[];
+  manual: readonly string[] = [];
   /** A procedure is still sending INVITEs for it. */
-  dialing: boolean;
+  dialing = false;
   /** Why dialing failed, where no response says so. */
   miss: Miss | undefined;
+  /** A step has ended on that. */
+  missReported = false;
   /** The first provisional response above 100. */
   progress: SipMessage | undefined;
   /** The BYE or the CANCEL that the other side ended it with. */
   ending: Received | undefined;
-  /** Its end is no news: a step has reported it, or a later call has begun since. */
-  endReported: boolean;
-}
-
-class TrackedCall implements CallState {
-  readonly leg: Leg;
-  readonly received: Received | undefined;
-  sent: Sent | undefined;
-  state: Call['state'];
-  endedBy: Call['endedBy'];
-  dialog: Dialog | undefined;
-  managed = false;
-  manual: readonly string[] = [];
-  dialing = false;
-  miss: Miss | undefined;
-  progress: SipMessage | undefined;
-  ending: Received | undefined;
+  /** Its end is no news: a step has reported it, or has gone on to a later call. */
   endReported = false;
+  #view: Call | undefined;
 
   constructor(leg: Leg, received: Received | undefined) {
     this.leg = leg;
     this.received = received;
     this.state = received ? 'ringing' : 'calling';
+    leg.call = this;
   }
 
   get id(): string {
     return this.leg.callId;
   }
 
-  get direction(): Call['direction'] {
-    return this.received ? 'incoming' : 'outgoing';
-  }
-
   get invite(): SipMessage {
     return (this.received ?? this.sent)?.message as SipMessage;
   }
 
-  get remoteUri(): string {
-    return (this.received ? this.invite.from : this.invite.to)?.uri ?? '';
-  }
-
-  get holding(): boolean {
-    return this.state === 'connected' && (this.dialog?.media?.localHold ?? false);
-  }
-
-  get held(): boolean {
-    return this.state === 'connected' && (this.dialog?.media?.remoteHold ?? false);
-  }
-
-  get codec(): string | undefined {
-    return this.dialog?.media?.negotiated?.codec.name;
-  }
-
-  /** What a failed assertion prints, in place of the whole stack and its credentials. */
-  toJSON(): Partial<Call> {
-    const { id, direction, state, endedBy, remoteUri, holding, held, codec } = this;
-    return { id, direction, state, endedBy, remoteUri, holding, held, codec };
+  get view(): Call {
+    return (this.#view ??= viewOf(this));
   }
 }
 
-export function newCall(leg: Leg, received?: Received): CallState {
-  return (leg.call = new TrackedCall(leg, received));
+function viewOf(call: CallState): Call {
+  const media = (): Dialog['media'] => (call.state === 'connected' ? call.dialog?.media : undefined);
+  return {
+    id: call.id,
+    direction: call.received ? 'incoming' : 'outgoing',
+    remoteUri: (call.received ? call.invite.from : call.invite.to)?.uri ?? '',
+    get state(): Call['state'] {
+      return call.state;
+    },
+    get endedBy(): Call['endedBy'] {
+      return call.endedBy;
+    },
+    get invite(): SipMessage {
+      return call.invite;
+    },
+    get holding(): boolean {
+      return media()?.localHold ?? false;
+    },
+    get held(): boolean {
+      return media()?.remoteHold ?? false;
+    },
+    get codec(): string | undefined {
+      return call.dialog?.media?.negotiated?.codec.name;
+    },
+  };
 }

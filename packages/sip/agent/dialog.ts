@@ -5,6 +5,7 @@ import type { SipMessage } from '../message/index.ts';
 import type { Flow } from '../transport/flow.ts';
 import type { CallState } from './call.ts';
 import type { Received, Sent } from './exchanges.ts';
+import type { Credentials } from './send-request.ts';
 import type { Subscription } from './subscription.ts';
 
 /** All that one first request leads to: its retries, and the dialogs of every branch of a fork. */
@@ -17,6 +18,10 @@ export class Leg {
   sequence = 0;
   /** Credentials belong to a Call-ID (RFC 3261 §22.3). */
   digest: DigestClient | undefined;
+  /** Those of its first request, for the requests in its dialogs. */
+  credentials: Credentials | undefined;
+  /** Something has been sent on it. */
+  used = false;
   /** The offer/answer exchange before there is a dialog. */
   media: OfferAnswer | undefined;
   call: CallState | undefined;
@@ -40,6 +45,9 @@ export interface Unacknowledged {
   readonly manual: boolean;
 }
 
+/** Of the ACKs that one dialog keeps, and of those that it waits for. */
+export const REMEMBERED_ACKS = 8;
+
 /** RFC 3261 §12 */
 export class Dialog {
   readonly leg: Leg;
@@ -60,12 +68,15 @@ export class Dialog {
   ourBye: Sent | undefined;
   /** The CSeq number of our INVITE whose responses have already brought their SDP. */
   describedSequence: number | undefined;
+  /** The same, if a reliable provisional response brought it. */
+  describedReliably: number | undefined;
   /** The last reliable provisional response that came in order. */
   reliable: { readonly sequence: number | undefined; readonly rseq: number } | undefined;
   /** Our INVITE whose 2xx we have yet to acknowledge. */
   owesAck: Sent | undefined;
-  ourAck: { readonly message: SipMessage; readonly flow: Flow } | undefined;
-  awaitingAck: Unacknowledged | undefined;
+  /** Several, since a re-INVITE may overtake the ACK of the INVITE before it. */
+  ourAcks: readonly { readonly message: SipMessage; readonly flow: Flow }[] = [];
+  awaitingAck: readonly Unacknowledged[] = [];
   awaitingPrack: Unacknowledged | undefined;
   peerAllowsUpdate = false;
   sessionTimer: { readonly interval: number; readonly weRefresh: boolean; readonly timer: Timer } | undefined;

@@ -4,6 +4,7 @@ import type { ClientTransaction } from '../transaction/client.ts';
 import type { ServerTransaction } from '../transaction/server.ts';
 import type { Flow } from '../transport/flow.ts';
 import type { Dialog, Leg } from './dialog.ts';
+import type { RequestOptions } from './send-request.ts';
 
 export type ResponseHandler = (sent: Sent, response: SipMessage, dialog: Dialog | undefined) => void;
 
@@ -13,6 +14,8 @@ export interface Sent {
   readonly flow: Flow;
   readonly leg: Leg;
   readonly dialog: Dialog | undefined;
+  /** Whose name it went in, and by which way. */
+  readonly options: Pick<RequestOptions, 'credentials' | 'qop' | 'destination' | 'transport'>;
   /** How many of the places that DNS gave were left untried. */
   readonly hopsLeft: number;
   transaction?: ClientTransaction;
@@ -53,7 +56,7 @@ export interface Received {
   /** It was answered with no step asking. */
   automatic?: boolean;
   /** A step has since asked for the same answer. */
-  answeredByHand?: boolean;
+  confirmedByHand?: boolean;
   /** Its CSeq was lower than one before it in the dialog. */
   outOfOrder?: boolean;
   sdpApplied?: boolean;
@@ -62,8 +65,11 @@ export interface Received {
   rseq?: number;
   /** That SDP went in a reliable provisional response, so the 2xx needs none. */
   describedReliably?: boolean;
-  /** Of an INVITE: the ACK for our final response. Of a PRACK: whether it matched a response. */
+  /** Of an INVITE: the ACK for our final response. */
   ack?: Received;
+  /** Of an ACK: its INVITE. */
+  invite?: Received;
+  /** Of a PRACK: whether it matched a response. */
   acknowledges?: boolean;
 }
 
@@ -77,6 +83,11 @@ export function isUnanswered({ transaction }: Received): boolean {
 
 export function isPending(sent: Sent | undefined): boolean {
   return sent?.transaction?.pending ?? false;
+}
+
+/** A request that names a dialog which we do not have. */
+export function isStray({ message, dialog, transaction }: Received): boolean {
+  return transaction !== undefined && dialog === undefined && Boolean(message.to?.tag);
 }
 
 export function isNewCall({ message }: Received): boolean {

@@ -20,6 +20,33 @@ function judgeProblems(agent: SipAgent, message: SipMessage, problems: readonly 
   for (const { message: text, rule } of problems) agent.warn(`${message.summary}: ${text} (${rule})`);
 }
 
+/** How a response fails to repeat the identity of its request. */
+function mismatches(request: SipMessage, response: SipMessage): Problem[] {
+  const pairs = [
+    ['Call-ID', request.callId, response.callId],
+    ['CSeq number', request.cseq?.number, response.cseq?.number],
+    ['From tag', request.from?.tag, response.from?.tag],
+    ['To tag', request.to?.tag, response.to?.tag],
+  ] as const;
+  const problems = pairs
+    .filter(([, ours, theirs]) => ours !== undefined && ours !== theirs)
+    .map(([name]): Problem => ({
+      severity: 'error',
+      message: `its ${name} is not that of our request`,
+      rule: 'RFC 3261 §8.2.6.2',
+    }));
+  if (response.headers('Via').length <= request.headers('Via').length) return problems;
+  return [
+    ...problems,
+    { severity: 'error', message: 'it has more Via values than our request had', rule: 'RFC 3261 §8.1.3.3' },
+  ];
+}
+
+/** Judges a fault that only the state of the call shows. */
+export function judgeProblem(agent: SipAgent, message: SipMessage, problem: Problem): void {
+  judgeProblems(agent, message, [problem], agent.settings.lenient);
+}
+
 /** Ends the step on `Error` if a received message breaks the grammar. `request` is the one that it answers. */
 export function judge(
   agent: SipAgent,
@@ -33,13 +60,7 @@ export function judge(
     message.problems.length > 0 &&
     request.problems.some(({ severity }) => severity === 'error');
   const problems = excused ? [] : [...message.problems];
-  if (request?.via && message.headers('Via').length > request.headers('Via').length) {
-    problems.push({
-      severity: 'error',
-      message: 'it has more Via values than our request had',
-      rule: 'RFC 3261 §8.1.3.3',
-    });
-  }
+  if (request?.via && !excused) problems.push(...mismatches(request, message));
   judgeProblems(agent, message, problems, lenient);
 }
 
@@ -82,6 +103,8 @@ export function applySdp(agent: SipAgent, received: Received, lenient: boolean =
   const agreed = media.state === 'stable' ? media.negotiated : undefined;
   if (agreed) agent.log('media', `${agreed.codec.name} ${agreed.direction} with ${formatAddress(agreed.remote)}`);
   judgeProblems(agent, message, problems, lenient);
+  if (media.state === 'stable' && !agreed)
+    agent.warn(`the answer in the ${message.summary} leaves the call with no audio`);
 }
 
 /** Ends the step on `Error` if our offer is still unanswered after the last message that could have answered it. */
@@ -93,5 +116,5 @@ export function requireAnswer(agent: SipAgent, { message, dialog }: Received): v
     message: 'it has no SDP answer to our offer',
     rule: 'RFC 3261 §13.2.1',
   };
-  judgeProblems(agent, message, [problem], agent.settings.lenient);
+  judgeProblem(agent, message, problem);
 }

@@ -5,6 +5,9 @@ import { Leg, type Dialog } from './dialog.ts';
 /** Past this many Call-IDs, those with nothing going on are forgotten, oldest first. */
 export const REMEMBERED_CALL_IDS = 1000;
 
+/** And so within one Call-ID, which a device may use for every keep-alive. */
+const LEGS_PER_CALL_ID = 16;
+
 /** A party's legs, oldest first. */
 export class Legs {
   readonly #byCallId = new Map<string, Leg[]>();
@@ -47,7 +50,9 @@ export class Legs {
   create(callId: string = randomToken(24), localTag: string = randomToken(10)): Leg {
     const leg = new Leg(callId, localTag);
     this.#forgetOne();
-    this.#byCallId.set(callId, [...this.withCallId(callId), leg]);
+    const others = this.withCallId(callId);
+    const idle = others.length >= LEGS_PER_CALL_ID ? others.find(({ live }) => !live) : undefined;
+    this.#byCallId.set(callId, [...others.filter((own) => own !== idle), leg]);
     return leg;
   }
 

@@ -43,21 +43,15 @@ export function receiveResponse(
   const wanted = repeated && sent.expectsRepeat;
   const dialog = repeated ? agent.legs.dialogOf(response) : trackResponse(agent, sent, response);
   if (!repeated && response === sent.final && sent.retries?.(sent, response)) return;
-  const ack = dialog?.ourAck;
   // RFC 3261 §13.2.2.4: each repeat of a 2xx gets the ACK again.
-  if (
-    repeated &&
-    ack &&
-    isSuccess(response) &&
-    response.method === 'INVITE' &&
-    ack.message.cseq?.number === response.cseq?.number
-  ) {
-    transmitQuietly(agent, ack.message, ack.flow, true);
+  if (repeated && isSuccess(response) && response.method === 'INVITE') {
+    const ack = dialog?.ourAcks.findLast(({ message }) => message.cseq?.number === response.cseq?.number);
+    if (ack) transmitQuietly(agent, ack.message, ack.flow, true);
   }
   if (response.status >= 200) sent.expectsRepeat = false;
-  if (wanted || (!repeated && !sent.handler)) {
-    return agent.deliver({ message: response, flow, leg: sent.leg, dialog, sent, ends: sent.transaction?.repeats });
-  }
+  const received = { message: response, flow, leg: sent.leg, dialog, sent, ends: sent.transaction?.repeats };
+  if (wanted || (!repeated && !sent.handler)) return agent.deliver(received);
+  if (!repeated) agent.lastHandled = received;
   // A reliable provisional response that came out of order is taken up when it is repeated.
   if (!repeated || response.header('RSeq') !== undefined) sent.handler?.(sent, response, dialog);
   agent.changed();
@@ -77,6 +71,7 @@ export function receiveFailure(agent: SipAgent, sent: Sent, output: string, reas
 /** The ACK for our final response. It is the test's to wait for if the test sent that response. */
 export function receiveAck(agent: SipAgent, invite: Received, ack: Received, manual: boolean): void {
   invite.ack = ack;
+  ack.invite = invite;
   if (manual) return agent.deliver(ack);
   try {
     if (!invite.transaction?.final || !isSuccess(invite.transaction.final)) return;
@@ -92,12 +87,11 @@ export function receiveAck(agent: SipAgent, invite: Received, ack: Received, man
 
 function receiveDialogAck(agent: SipAgent, message: SipMessage, flow: Flow): void {
   const dialog = dialogOfRequest(agent, message);
-  const waiting = dialog?.awaitingAck;
-  const expected = waiting !== undefined && waiting.response.cseq?.number === message.cseq?.number;
-  agent.record('received', message, flow, dialog !== undefined && !expected);
-  if (!dialog || !waiting || !expected) return;
+  const waiting = dialog?.awaitingAck.find(({ response }) => response.cseq?.number === message.cseq?.number);
+  agent.record('received', message, flow, dialog !== undefined && !waiting);
+  if (!dialog || !waiting) return;
   waiting.repeats?.stop();
-  dialog.awaitingAck = undefined;
+  dialog.awaitingAck = dialog.awaitingAck.filter((own) => own !== waiting);
   receiveAck(agent, waiting.request, { message, flow, leg: dialog.leg, dialog, ends: waiting.repeats }, waiting.manual);
 }
 

@@ -17,7 +17,7 @@ import { newBranch } from '../transaction/identifiers.ts';
 import type { Timers } from '../transaction/timers.ts';
 import { transmit, type Flow } from '../transport/flow.ts';
 import type { SipAgent } from './agent.ts';
-import type { Dialog, Leg } from './dialog.ts';
+import { REMEMBERED_ACKS, type Dialog, type Leg } from './dialog.ts';
 import type { ResponseHandler, Sent } from './exchanges.ts';
 import { receiveFailure, receiveResponse } from './receive.ts';
 import { connectTo, hopsFor, resolveTarget, type Route, type RoutingOptions } from './routing.ts';
@@ -141,7 +141,7 @@ function automaticFields(
   flow: Flow,
 ): Field[] {
   const { leg, invite, response } = placement;
-  const sequence = invite?.message.cseq?.number ?? leg.sequence + 1;
+  const sequence = invite?.message.cseq?.number ?? ++leg.sequence;
   const fields = [
     { name: 'Via', value: via(agent, flow) },
     ...rows('Route', addressing.routes),
@@ -163,7 +163,7 @@ function automaticFields(
 
 function authorization(
   agent: SipAgent,
-  leg: Leg,
+  { leg, dialog }: Placement,
   request: { method: string; uri: string; body: Uint8Array },
   options: AuthorizationOptions,
 ): Field[] {
@@ -171,7 +171,7 @@ function authorization(
   if (!digest?.hasChallenge) throw new UsageError('There is no challenge to answer. Wait for a 401 or a 407 first.');
   const text = (value: string | Expression | undefined): string | undefined =>
     typeof value === 'object' ? String(agent.variables.resolve(value)) : value;
-  const { credentials = {}, qop = agent.settings.preferredQop } = options;
+  const { credentials = (dialog && leg.credentials) ?? {}, qop = agent.settings.preferredQop } = options;
   const user = text(credentials.user) ?? agent.account.authUser ?? agent.account.user;
   const password = text(credentials.password) ?? agent.account.password ?? '';
   return digest.authorize(request, { user, password, realm: text(credentials.realm) }, qop);
@@ -192,7 +192,7 @@ function compose(
     draft.body &&
     makeBody(draft.body, { variables, media: agent.mediaOf(leg, dialog), mediaAddress: host.mediaAddress });
   if (draft.authorize)
-    fields.push(...authorization(agent, leg, { method, uri, body: body?.body ?? Buffer.alloc(0) }, options));
+    fields.push(...authorization(agent, placement, { method, uri, body: body?.body ?? Buffer.alloc(0) }, options));
   return assemble(`${method} ${uri} SIP/2.0`, fields, body, draft, variables);
 }
 
@@ -232,7 +232,7 @@ function legOnTheWire(agent: SipAgent, message: SipMessage, { leg, dialog }: Pla
   const tag = message.from?.tag ?? '';
   if (dialog || (callId === leg.callId && tag === leg.localTag)) return leg;
   const known = agent.legs.find(callId, tag);
-  if (leg.sequence === 0 && (!known || leg.call)) return agent.legs.rename(leg, callId, tag);
+  if (!leg.used && (!known || leg.call)) return agent.legs.rename(leg, callId, tag);
   const actual = known ?? agent.legs.create(callId, tag);
   actual.media = leg.media ?? actual.media;
   actual.digest ??= leg.digest;
@@ -252,7 +252,7 @@ function dialogOnTheWire({ callId, from, to }: SipMessage, { dialog }: Placement
 async function sendAck(agent: SipAgent, sent: Sent, { accepted, invite }: Placement): Promise<void> {
   const { message, flow, dialog } = sent;
   if (dialog && accepted) {
-    dialog.ourAck = { message, flow };
+    dialog.ourAcks = [...dialog.ourAcks, { message, flow }].slice(-REMEMBERED_ACKS);
     if (dialog.owesAck === invite) dialog.owesAck = undefined;
   }
   await transmit(agent, message, flow).catch((error: unknown) => {
@@ -274,10 +274,12 @@ export async function sendRequest(
   const { message, flow, hopsLeft } = await prepare(agent, activity, draft, placement, options);
   activity.throwIfStopped();
   const { continues, retries } = placement;
+  const { credentials, qop, destination, transport } = options;
   const attempt = {
     message,
     flow,
     hopsLeft,
+    options: { credentials, qop, destination, transport },
     dialog: dialogOnTheWire(message, placement),
     leg: legOnTheWire(agent, message, placement),
   };
@@ -285,6 +287,8 @@ export async function sendRequest(
     ? Object.assign(continues, attempt, { original: continues.original ?? continues.message })
     : { ...attempt, handler, retries };
   agent.lastSent = { message, flow, sent };
+  sent.leg.used = true;
+  if (!placement.dialog && !placement.invite) sent.leg.credentials = credentials;
   if (message.method === 'ACK' || message.isResponse) {
     await sendAck(agent, sent, placement);
     return sent;

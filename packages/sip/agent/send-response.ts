@@ -9,7 +9,7 @@ import { InviteServerTransaction, type ServerTransaction } from '../transaction/
 import { cappedBackoff, uncappedBackoff, type Timers } from '../transaction/timers.ts';
 import { defaultPort, transmitQuietly, type Flow } from '../transport/flow.ts';
 import type { SipAgent } from './agent.ts';
-import type { Dialog } from './dialog.ts';
+import { REMEMBERED_ACKS, type Dialog } from './dialog.ts';
 import { isSuccess, type Received } from './exchanges.ts';
 import { isReliable } from './judge.ts';
 import { receiveAck } from './receive.ts';
@@ -89,13 +89,17 @@ function awaitAcknowledgement(
   timers: Timers,
   manual: boolean,
 ): Retransmitter | undefined {
-  const slot = isSuccess(response) ? 'awaitingAck' : 'awaitingPrack';
   const backoff = isSuccess(response) ? cappedBackoff(timers) : uncappedBackoff(timers);
-  dialog[slot]?.repeats?.cancel();
-  const repeats = timers.retransmit
-    ? new Retransmitter(agent.session.clock, backoff, () => transmitQuietly(agent, response, flow, true))
-    : undefined;
-  dialog[slot] = { request, response, repeats, manual };
+  const resend = (): void => transmitQuietly(agent, response, flow, true);
+  const repeats = timers.retransmit ? new Retransmitter(agent.session.clock, backoff, resend) : undefined;
+  const waiting = { request, response, repeats, manual };
+  const before = isSuccess(response) ? dialog.awaitingAck : [dialog.awaitingPrack];
+  if (isSuccess(response))
+    dialog.awaitingAck = [...dialog.awaitingAck.filter((own) => own.request !== request), waiting].slice(
+      -REMEMBERED_ACKS,
+    );
+  else dialog.awaitingPrack = waiting;
+  for (const old of before) if (old && !dialog.awaitingAck.includes(old)) old.repeats?.cancel();
   return repeats;
 }
 
@@ -129,6 +133,7 @@ export async function sendResponse(
   if (transaction instanceof InviteServerTransaction) {
     if (dialog && (isSuccess(response) || isReliable(response)))
       repeats = awaitAcknowledgement(agent, received, dialog, response, flow, timers, manual);
+    if (manual && response.status >= 200) agent.rememberAnswered(received);
     transaction.onAck = (message, ackFlow): void =>
       agent.guarded(() =>
         receiveAck(

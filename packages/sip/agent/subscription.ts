@@ -14,7 +14,9 @@ export interface Subscription {
   managed: boolean;
   /** The refresh at a subscriber, the expiry at a notifier. */
   timer?: Timer | undefined;
-  expiresAt?: number;
+  expiresAt?: number | undefined;
+  /** At a subscriber: the seconds that each SUBSCRIBE asks for. */
+  asked?: number;
   /** At a subscriber: the headers that each SUBSCRIBE repeats. */
   headers?: Readonly<Record<string, string | readonly string[]>>;
   /** At a notifier: the state last told, which a refresh is told again. */

@@ -2,7 +2,7 @@ import { formatDuration } from '#core';
 import { DigestClient } from '#digest';
 import type { SipMessage } from '../message/index.ts';
 import type { SipAgent } from './agent.ts';
-import { newCall, type CallState } from './call.ts';
+import { CallState } from './call.ts';
 import { Dialog, routeSetOf, type Leg } from './dialog.ts';
 import { isNewCall, isSuccess, isUnanswered, type Received, type Sent } from './exchanges.ts';
 import { endSubscription, eventOf, findSubscription, isTerminating, openSubscription } from './subscription.ts';
@@ -29,12 +29,20 @@ function setState(agent: SipAgent, call: CallState, state: CallState['state']): 
   agent.log('callStates', `call ${call.id} is ${state}`);
 }
 
+/** The test goes on to a new call. What is left of those that are over must not satisfy a wait that is meant for it. */
+export function turnTo(agent: SipAgent, next: CallState): void {
+  const calls = agent.calls;
+  const over = calls.slice(0, calls.indexOf(next)).filter(({ state }) => state === 'ended');
+  for (const call of over) call.endReported = true;
+  agent.inbox.remove(({ automatic, leg }) => automatic === true && over.some((call) => call.leg === leg));
+}
+
 export function beginCall(agent: SipAgent, leg: Leg, received?: Received): CallState {
-  // What is left of calls that are over must not satisfy a wait that is meant for this one.
-  for (const call of agent.calls) call.endReported ||= call.state === 'ended';
-  agent.inbox.remove((old) => old.automatic === true && old.leg?.call?.state === 'ended');
+  const call = new CallState(leg, received);
   agent.count(received ? 'sip.calls.received' : 'sip.calls.attempted');
-  return newCall(leg, received);
+  // An incoming call may arrive while the test is still busy with the last one, so it counts only once it is taken.
+  if (!received) turnTo(agent, call);
+  return call;
 }
 
 export function endCall(agent: SipAgent, call: CallState, by?: CallState['endedBy']): void {
@@ -80,7 +88,7 @@ export function trackSentRequest(agent: SipAgent, sent: Sent): void {
   } else if (message.method === 'BYE' && dialog) dialog.ourBye = sent;
   else if (message.method === 'REGISTER') {
     agent.bindings.leg = leg;
-    agent.bindings.requested(message);
+    agent.bindings.requested(sent);
   } else if (message.method === 'SUBSCRIBE' || message.method === 'REFER') {
     openSubscription(leg, 'subscriber', message, dialog).managed ||= sent.handler !== undefined;
   } else if (message.method === 'NOTIFY' && isTerminating(message))
@@ -92,7 +100,7 @@ export function trackFailure(agent: SipAgent, sent: Sent): void {
   const { message, leg, dialog } = sent;
   if (leg.call?.sent === sent) endCall(agent, leg.call);
   if (message.method === 'BYE' && dialog) endSession(agent, dialog, 'local');
-  if (message.method === 'REGISTER') agent.bindings.settled(message, undefined);
+  if (message.method === 'REGISTER') agent.bindings.settled(sent, undefined, agent.session.clock.now());
   if (message.method === 'SUBSCRIBE' || message.method === 'REFER')
     endSubscription(findSubscription(leg, 'subscriber', eventOf(message)));
 }
@@ -122,7 +130,7 @@ function trackFinal(agent: SipAgent, sent: Sent, response: SipMessage, dialog: D
   const { status } = response;
   if (status === 401 || status === 407) noteChallenges(agent, sent, response);
   if (status >= 300 && message.sdp !== undefined) (sent.dialog ?? leg).media?.rollback();
-  if (message.method === 'REGISTER') agent.bindings.settled(message, response);
+  if (message.method === 'REGISTER') agent.bindings.settled(sent, response, agent.session.clock.now());
   // RFC 3261 §15.1.1
   if (message.method === 'BYE' && dialog && (status < 300 || status === 408 || status === 481))
     endSession(agent, dialog, 'local');
@@ -139,6 +147,7 @@ export function trackResponse(agent: SipAgent, sent: Sent, response: SipMessage)
   const { message, leg } = sent;
   const late = sent.final !== undefined && response.status < 200;
   const dialog = late ? agent.legs.dialogOf(response) : dialogOfResponse(agent, sent, response);
+  if (late && leg.call?.sent === sent && response.status > 100) leg.call.progress ??= response;
   if (late) return dialog;
   if (response.status < 300 && refreshesTarget(message.method) && (isSuccess(response) || !sent.dialog))
     dialog?.refreshTarget(response);

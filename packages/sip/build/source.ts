@@ -9,6 +9,11 @@ const REQUEST_LINE = /^([\w.!%*+`'~-]+)(?:\s+(?!SIP\/)(\S+))?(?:\s+SIP\/2\.0)?$/
 const KNOWN_METHOD =
   /^(?:INVITE|ACK|BYE|CANCEL|OPTIONS|REGISTER|MESSAGE|NOTIFY|SUBSCRIBE|REFER|PRACK|INFO|UPDATE|PUBLISH)$/i;
 
+/** In any letter case. */
+export function isKnownMethod(method: string): boolean {
+  return KNOWN_METHOD.test(method);
+}
+
 function firstLine(line: string): Partial<Draft> {
   const status = STATUS_LINE.exec(line);
   if (status) return { status: Number(status[1]), reason: status[2] };
@@ -18,7 +23,7 @@ function firstLine(line: string): Partial<Draft> {
       `"${printable(line, 80)}" is neither a request line nor a status line. To send it as it is, use raw().`,
     );
   }
-  const known = KNOWN_METHOD.test(method) ? method.toUpperCase() : method;
+  const known = isKnownMethod(method) ? method.toUpperCase() : method;
   return uri === undefined ? { method: known } : { method: known, uri, target: known === 'REGISTER' ? undefined : uri };
 }
 

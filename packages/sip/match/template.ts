@@ -1,5 +1,6 @@
 import {
   ANY,
+  conditionOrAny,
   describeCondition,
   describeStatuses,
   difference,
@@ -14,6 +15,7 @@ import {
   type Variables,
 } from '#core';
 import { canonicalName, splitParams, type SipMessage } from '../message/index.ts';
+import { isKnownMethod } from '../build/source.ts';
 
 interface Check {
   /** What is looked at, as a failure names it. */
@@ -48,7 +50,8 @@ export class Template {
   }
 
   /** The header must be there, and one of its values must satisfy the condition. Compact names count. */
-  header(name: string, condition: Condition = ANY): Template {
+  header(name: string, ...given: [condition?: Condition]): Template {
+    const condition = conditionOrAny(given);
     return this.#check({ field: name, condition, values: (message) => headerValues(message, name) });
   }
 
@@ -57,7 +60,8 @@ export class Template {
   }
 
   /** A condition on one parameter of a header, such as the `tag` of To. */
-  param(header: string, param: string, condition: Condition = ANY): Template {
+  param(header: string, param: string, ...given: [condition?: Condition]): Template {
+    const condition = conditionOrAny(given);
     const values = (message: SipMessage): string[] =>
       message.headers(header).flatMap((value) => splitParams(value).params.get(param.toLowerCase()) ?? []);
     return this.#check({ field: `${header};${param}`, condition, values });
@@ -69,7 +73,8 @@ export class Template {
   }
 
   /** A condition on the body, read as UTF-8. */
-  body(condition: Condition = ANY): Template {
+  body(...given: [condition?: Condition]): Template {
+    const condition = conditionOrAny(given);
     return this.#check({ field: 'the body', condition, values: ({ body, text }) => (body.length > 0 ? [text] : []) });
   }
 
@@ -122,6 +127,14 @@ export class Template {
 
 /** Matches a request of this method, or any request. */
 export function request(method?: string): Template {
+  if (
+    method !== undefined &&
+    (typeof method !== 'string' || (isKnownMethod(method) && method !== method.toUpperCase()))
+  ) {
+    throw new UsageError(
+      `${JSON.stringify(method)} is no method. Write it in capitals, or for a status use response().`,
+    );
+  }
   return new Template({ kind: 'request', method, checks: [] });
 }
 

@@ -1,6 +1,6 @@
-import { formatAddress, Miss, statusList, type Activity, type MissDetails } from '#core';
+import { formatAddress, Miss, statusList, UsageError, type Activity, type MissDetails } from '#core';
 import type { SipAgent } from '../agent/agent.ts';
-import { isSuccess, type Received, type Sent } from '../agent/exchanges.ts';
+import { isStray, isSuccess, type Received, type Sent } from '../agent/exchanges.ts';
 import { type Template } from './template.ts';
 
 const SHOWN_MISSES = 4;
@@ -11,6 +11,8 @@ export interface Wanted {
   readonly templates: readonly (readonly [string, Template])[];
   /** Any other message ends the wait too, on `Other`. */
   readonly other?: boolean | undefined;
+  /** A request for a dialog that we do not have may match too. */
+  readonly stray?: boolean | undefined;
 }
 
 export interface Match {
@@ -64,11 +66,14 @@ class Search {
   readonly #wanted: Wanted;
   readonly #accepts: (received: Received) => boolean;
   readonly #requests: (Sent | undefined)[];
+  /** The INVITE that a wait for an ACK is about, so that an earlier ACK cannot pass for its own. */
+  readonly #invite: Received | undefined;
 
   constructor(agent: SipAgent, wanted: Wanted, accepts: (received: Received) => boolean) {
     this.#agent = agent;
     this.#wanted = wanted;
     this.#accepts = accepts;
+    this.#invite = agent.answeredByHand.findLast(({ ack }) => !ack?.taken) ?? agent.answeredByHand.at(-1);
     this.#requests = wanted.templates.map(([, template]) =>
       template.shape.kind === 'response' ? requestOf(agent, template) : undefined,
     );
@@ -122,15 +127,15 @@ class Search {
   }
 
   /** How a message differs from one template, and how near it comes: 0 is nearest. */
-  #misfit(
-    { message, sent }: Received,
-    template: Template,
-    index: number,
-  ): { distance: number; why: string } | undefined {
+  #misfit(received: Received, template: Template, index: number): { distance: number; why: string } | undefined {
+    const { message, sent, invite } = received;
     const request = this.#requests[index];
     if (!template.fits(message)) return { distance: request && sent === request ? 1 : 3, why: '' };
     if (message.isResponse && sent !== request)
       return { distance: 2, why: `: it answers another request. To wait for it, add .to('${message.method}')` };
+    if (invite && invite !== this.#invite) return { distance: 2, why: ': it acknowledges an earlier response' };
+    if (isStray(received) && !this.#wanted.stray)
+      return { distance: 1, why: ': its Call-ID and tags name no dialog of ours' };
     const differences = template.differences(message, this.#agent.variables);
     return differences.length > 0 ? { distance: 0, why: `: ${differences.join('; ')}` } : undefined;
   }
@@ -171,6 +176,11 @@ export async function takeMessage(
   accepts: (received: Received) => boolean = anything,
   reason?: string,
 ): Promise<Match> {
+  if (wanted.templates.every(([, template]) => template.shape.kind === 'response' && !requestOf(agent, template))) {
+    throw new UsageError(
+      'sendRequest() has sent nothing that this could answer. A procedure takes its own responses: after dial(), use waitRinging() or waitAnswer().',
+    );
+  }
   const search = new Search(agent, wanted, accepts);
   const found = await activity.until(() => search.take() ?? (wanted.other ? undefined : search.hopeless()));
   if (!found || found instanceof Miss) throw found ?? search.timedOut(activity, reason);
@@ -189,8 +199,16 @@ export async function takeRequest(
   return (await takeMessage(agent, activity, { templates: [['OK', template]] }, accepts, reason)).received;
 }
 
-/** The first message that fits within the time, if any does. */
-export function watchFor(agent: SipAgent, activity: Activity, template: Template): Promise<Match | undefined> {
-  const search = new Search(agent, { templates: [['OK', template]] }, anything);
-  return activity.until(() => search.take());
+/** The first message that fits and that is in the queue or comes in time, even as the answer to a procedure. */
+export function watchFor(agent: SipAgent, activity: Activity, template: Template): Promise<Received | undefined> {
+  const { answers } = template.shape;
+  const before = agent.lastHandled;
+  const fits = ({ message, sent }: Received): boolean =>
+    template.fits(message) &&
+    (typeof answers !== 'object' || (sent?.original ?? sent?.message) === answers) &&
+    template.differences(message, agent.variables).length === 0;
+  return activity.until(() => {
+    const handled = agent.lastHandled;
+    return agent.inbox.items.find(fits) ?? (handled && handled !== before && fits(handled) ? handled : undefined);
+  });
 }

@@ -1,4 +1,4 @@
-import { printable, type Problem } from '#core';
+import { answerForCopies, printable, type Problem } from '#core';
 import { isSessionDescription, mediaType, readParts, type BodyPart } from './body.ts';
 import { checkMessage } from './check/message.ts';
 import { statedLength } from './content-length.ts';
@@ -32,6 +32,12 @@ export class SipMessage {
   #body: Buffer | undefined;
   #parts: BodyPart[] | undefined;
   #problems: readonly Problem[] | undefined;
+
+  static {
+    answerForCopies(this.prototype, (message) =>
+      #head in message ? message : new SipMessage((message as SipMessage).bytes),
+    );
+  }
 
   private constructor(bytes: Buffer) {
     this.bytes = bytes;

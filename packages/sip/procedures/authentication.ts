@@ -15,8 +15,8 @@ export class Authentication {
   readonly #hasPassword: boolean;
   readonly #answered = new Set<string>();
 
-  constructor(agent: SipAgent, { credentials }: AuthorizationOptions) {
-    const { account } = agent;
+  constructor({ account }: SipAgent, { leg, dialog }: Placement, options: AuthorizationOptions) {
+    const credentials = options.credentials ?? (dialog && leg.credentials);
     this.#who = typeof credentials?.user === 'string' ? credentials.user : (account.authUser ?? account.user);
     this.#hasPassword = (credentials?.password ?? account.password) !== undefined;
   }
@@ -43,7 +43,7 @@ export function challengeAnswerer(
   placement: Placement,
   options: RequestOptions,
 ): Sent['retries'] {
-  const authentication = new Authentication(agent, options);
+  const authentication = new Authentication(agent, placement, options);
   let attempts = 1;
   return (sent, response): boolean => {
     if (agent.releasing || attempts === MAX_ATTEMPTS || !authentication.answers(sent, response)) return false;

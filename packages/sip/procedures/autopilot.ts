@@ -11,6 +11,7 @@ import { CAPABILITIES, unsupportedExtensions } from './capabilities.ts';
 import { statusOf } from './exchange.ts';
 import { accept, answerByItself, descriptionFor, requireAck } from './incoming-call.ts';
 import { answerIfDue, inviteHandler } from './invite-responses.ts';
+import { acceptNotify } from './subscriber.ts';
 import { upkeep } from './upkeep.ts';
 import { grantSubscription } from './notifier.ts';
 import { isIntervalTooSmall, MIN_SESSION_EXPIRES } from './session-timer.ts';
@@ -60,9 +61,10 @@ const change: Answer = async (agent, activity, received) => {
   if (received.message.method === 'UPDATE')
     return accept(agent, activity, received, received.sdpApplied ? answerIfDue() : undefined);
   await accept(agent, activity, received, descriptionFor(received));
-  await activity.until(() => received.ack ?? (received.dialog?.awaitingAck?.request !== received || undefined));
-  // A later INVITE shows that our 200 arrived, whatever became of its ACK.
-  if (received.dialog?.awaitingAck?.request === received) await requireAck(activity, received, 'RFC 3261 §13.2.2.4');
+  // Once the call is over, nothing hangs on that ACK any more.
+  const over = (): boolean => received.dialog?.session === 'ended';
+  await activity.until(() => received.ack ?? (over() || undefined));
+  if (!over()) await requireAck(activity, received, 'RFC 3261 §13.2.2.4');
   return undefined;
 };
 
@@ -97,7 +99,7 @@ function answerInDialog(agent: SipAgent, received: Received, dialog: Dialog): An
       eventOf(message),
     );
     if (!subscription?.managed) return undefined;
-    if (message.method === 'NOTIFY') return ACCEPTED;
+    if (message.method === 'NOTIFY') return (_, activity) => acceptNotify(agent, activity, received, subscription);
     return subscription.ended ? UNKNOWN : (_, activity) => grantSubscription(agent, activity, received, {});
   }
   if (!agent.releasing && (!leg.call?.managed || leg.call.manual.includes(message.method))) return undefined;
@@ -118,11 +120,12 @@ function isMerged(agent: SipAgent, { message, leg }: Received): boolean {
 
 function usualAnswer(agent: SipAgent, received: Received): Answer | undefined {
   const { message, leg, dialog } = received;
+  if (message.method === 'CANCEL' && !agent.host.stack.cancelledBy(message)) return UNKNOWN;
   if (message.method === 'CANCEL')
     return leg?.call && (agent.releasing || (leg.call.managed && !leg.call.manual.includes('CANCEL')))
       ? terminate
       : undefined;
-  if (dialog) return answerInDialog(agent, received, dialog);
+  if (dialog && message.to?.tag) return answerInDialog(agent, received, dialog);
   if (message.to?.tag) return UNKNOWN;
   if (isNewCall(received) && isMerged(agent, received)) return plainly(statusOf(482));
   return message.method === 'OPTIONS' && agent.settings.answerOptions ? CAPABLE : undefined;

@@ -71,8 +71,9 @@ function failsOver({ hopsLeft, final, provisional, failure }: Sent): boolean {
 export async function exchange(agent: SipAgent, activity: Activity, plan: Exchange): Promise<Concluded> {
   const { options = {}, handler = ignoreResponse } = plan;
   const { destination, transport, credentials, qop } = options;
-  const authentication = new Authentication(agent, options);
   let { placement } = plan;
+  // Made anew for each other kind of attempt: a device with one-time nonces challenges that one too.
+  let authentication = new Authentication(agent, placement, options);
   let draft = withHeaders(plan.draft, options.headers);
   for (let attempt = 1; ; attempt += 1) {
     const authorize = options.authenticate !== false && draft.method !== 'CANCEL' && placement.leg.digest?.hasChallenge;
@@ -92,6 +93,7 @@ export async function exchange(agent: SipAgent, activity: Activity, plan: Exchan
     const last = attempt === MAX_ATTEMPTS || plan.abandoned?.();
     if (!last && failsOver(sent)) {
       placement = { ...placement, skipHops: (placement.skipHops ?? 0) + 1 };
+      authentication = new Authentication(agent, placement, options);
       continue;
     }
     if (sent.failure) throw sent.failure;
@@ -105,6 +107,7 @@ export async function exchange(agent: SipAgent, activity: Activity, plan: Exchan
     const next = expected ? undefined : await plan.retry?.(response, draft);
     if (!next) return { sent, response, refusal: authentication.refusal };
     draft = next;
+    authentication = new Authentication(agent, placement, options);
   }
 }
 

@@ -35,7 +35,7 @@ async function whenFree(activity: Activity, dialog: Dialog, change: Change): Pro
 
 /** RFC 3261 §14.1: after a 491, the side that made the Call-ID waits longer. */
 function glarePause({ session }: SipAgent, { leg }: Dialog): number {
-  return leg.call?.direction === 'outgoing' ? 2100 + session.random() * 1900 : session.random() * 2000;
+  return leg.call?.sent ? 2100 + session.random() * 1900 : session.random() * 2000;
 }
 
 /** Sends a re-INVITE or an UPDATE, and sees it through glare and a 422. */

@@ -68,8 +68,7 @@ function replacedBy(
   if (header === undefined) return { dialog: undefined, refusal: undefined };
   const { value: callId, params } = splitParams(header);
   const dialog = agent.legs.findDialog(callId.trim(), params.get('to-tag'), params.get('from-tag'));
-  if (!dialog?.session || (dialog.session === 'early' && dialog.leg.call?.direction !== 'outgoing'))
-    return { dialog, refusal: 481 };
+  if (!dialog?.session || (dialog.session === 'early' && !dialog.leg.call?.sent)) return { dialog, refusal: 481 };
   if (dialog.session === 'ended') return { dialog, refusal: 603 };
   return { dialog, refusal: dialog.session === 'confirmed' && params.has('early-only') ? 486 : undefined };
 }
@@ -116,12 +115,25 @@ export async function admit(
   return call;
 }
 
+/** Calls that were cancelled before any step took them give way to one that is still ringing. */
+function dismissAbandoned(agent: SipAgent): void {
+  const waiting = agent.inbox.items.flatMap((received) =>
+    isNewCall(received) && isUnanswered(received) ? (received.leg?.call ?? []) : [],
+  );
+  if (waiting.every(({ ending }) => ending)) return;
+  for (const call of waiting.filter(({ ending }) => ending)) {
+    adopt(agent, call);
+    agent.inbox.remove((received) => received.leg === call.leg);
+  }
+}
+
 export async function waitCall(
   agent: SipAgent,
   activity: Activity,
   { match, manual }: WaitCallOptions,
 ): Promise<CallState> {
   for (;;) {
+    dismissAbandoned(agent);
     const received = await takeRequest(
       agent,
       activity,

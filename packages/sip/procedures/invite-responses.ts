@@ -3,7 +3,7 @@ import type { AnswerOptions, OfferAnswer } from '#sdp';
 import type { SipAgent } from '../agent/agent.ts';
 import type { Dialog } from '../agent/dialog.ts';
 import { isSuccess, type Received, type ResponseHandler, type Sent } from '../agent/exchanges.ts';
-import { applySdp, isReliable, judge, requireAnswer } from '../agent/judge.ts';
+import { applySdp, isReliable, judge, judgeProblem, requireAnswer } from '../agent/judge.ts';
 import { sendRequest } from '../agent/send-request.ts';
 import type { GeneratedSdp } from '../build/builder.ts';
 import type { SipMessage } from '../message/index.ts';
@@ -38,13 +38,41 @@ function isNextReliable(dialog: Dialog, response: SipMessage): boolean {
   return true;
 }
 
+/** What has a Contact comes from the callee. A proxy's own provisional responses need not be reliable. */
+function requireReliable(agent: SipAgent, { message }: Sent, response: SipMessage): void {
+  if (!message.hasToken('Require', '100rel') || response.status === 100 || response.contacts.length === 0) return;
+  judgeProblem(agent, response, {
+    severity: 'error',
+    message: 'it is not reliable, though we required 100rel',
+    rule: 'RFC 3262 §3',
+  });
+}
+
+/** RFC 3261 §13.2.1: by the 2xx, a reliable response must have brought the answer to our offer, or an offer. */
+function requireDescription(agent: SipAgent, { message: invite }: Sent, received: Received, dialog: Dialog): void {
+  const { message } = received;
+  const sequence = invite.cseq?.number;
+  const rule = 'RFC 3261 §13.2.1';
+  if (dialog.describedSequence === sequence) {
+    if (message.sdp !== undefined || dialog.describedReliably === sequence) return;
+    judgeProblem(agent, message, {
+      severity: 'warning',
+      message: 'its SDP came only in an unreliable provisional response',
+      rule,
+    });
+  } else if (invite.sdp !== undefined) requireAnswer(agent, received);
+  else
+    judgeProblem(agent, message, { severity: 'error', message: 'it has no SDP offer, and our INVITE had none', rule });
+}
+
 function onProvisional(agent: SipAgent, sent: Sent, received: Received, answer: AnswerOptions | undefined): void {
   const { message: response, dialog } = received;
   const reliable = isReliable(response);
   if (sent.final || (reliable && !(dialog && isNextReliable(dialog, response)))) return;
   judge(agent, response, undefined, sent.message);
   applySdp(agent, received);
-  if (!reliable) return;
+  if (!reliable) return requireReliable(agent, sent, response);
+  if (received.sdpApplied && dialog) dialog.describedReliably = response.cseq?.number;
   upkeep(agent, 'PRACK', async (activity) => {
     const plan = {
       draft: draftOf('PRACK', undefined, answerIfDue(answer)),
@@ -69,8 +97,7 @@ function onAccepted(
   try {
     judge(agent, received.message, undefined, sent.message);
     applySdp(agent, received);
-    if (sent.message.sdp !== undefined && dialog.describedSequence !== sent.message.cseq?.number)
-      requireAnswer(agent, received);
+    requireDescription(agent, sent, received, dialog);
   } finally {
     upkeep(agent, 'ACK', async (activity) => {
       const sending = acknowledge(agent, activity, sent, dialog, answer);

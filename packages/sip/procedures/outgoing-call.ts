@@ -135,6 +135,7 @@ export async function dial(
 function outcomeOf(call: CallState): Pick<Concluded, 'response' | 'refusal'> | undefined {
   if (call.dialing) return undefined;
   const miss = call.miss ?? call.sent?.failure;
+  call.missReported = miss !== undefined;
   if (miss) throw miss;
   const response = call.sent?.final;
   return outcomes.get(call) ?? (response && { response, refusal: undefined });
@@ -153,10 +154,14 @@ export async function waitAnswer(
 }
 
 export async function waitRinging(activity: Activity, call: CallState): Promise<SipMessage> {
-  const found = await activity.until(() => call.progress ?? outcomeOf(call));
+  const found = await activity.until(() => (call.sent?.failure ? outcomeOf(call) : (call.progress ?? outcomeOf(call))));
   if (!found)
     throw new Miss('Timeout', `the call did not ring ${activity.within}`, { expected: '180 or 183 to INVITE' });
-  return 'response' in found ? requireStatus(found, [180, 183]) : found;
+  if (!('response' in found)) return found;
+  // The 2xx may have overtaken it.
+  if (isSuccess(found.response))
+    await activity.sleep((activity.actor as SipAgent).timers.t1, () => call.progress !== undefined);
+  return call.progress ?? requireStatus(found, [180, 183]);
 }
 
 /** Sends CANCEL for a pending INVITE as soon as that is allowed (RFC 3261 §9.1). Undefined if it came too late. */

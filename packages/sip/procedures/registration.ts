@@ -1,4 +1,4 @@
-import { formatDuration, inRange, type Activity } from '#core';
+import { formatDuration, inRange, Miss, type Activity } from '#core';
 import type { SipAgent } from '../agent/agent.ts';
 import { expiryOf } from '../agent/bindings.ts';
 import { isSuccess } from '../agent/exchanges.ts';
@@ -44,6 +44,9 @@ export async function register(agent: SipAgent, activity: Activity, options: Reg
   agent.log('times', `registered in ${formatDuration(session.clock.now() - started)}`);
   bindings.refresh?.cancel();
   const granted = expiryOf(response, agent.contact) ?? asked;
+  // A registrar may round the shortest expiry down.
+  if (granted === 0 && asked > 1)
+    throw new Miss('Rejected', 'the registrar granted the binding for 0 seconds', { message: response });
   if (options.refresh === false || granted === 0 || agent.releasing) return response;
   const again = (): void => upkeep(agent, 'registration refresh', (own) => register(agent, own, options));
   bindings.refresh = session.clock.after(granted * 1000 * REFRESH_AT, again);

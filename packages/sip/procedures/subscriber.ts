@@ -6,6 +6,7 @@ import { judge } from '../agent/judge.ts';
 import { sendResponse } from '../agent/send-response.ts';
 import {
   eventOf,
+  eventPackage,
   findSubscription,
   isSameEvent,
   isTerminating,
@@ -15,7 +16,7 @@ import {
 import type { Target } from '../build/builder.ts';
 import { request, type Template } from '../match/template.ts';
 import { takeRequest } from '../match/wait.ts';
-import type { SipMessage } from '../message/index.ts';
+import { splitParams, type SipMessage } from '../message/index.ts';
 import { draftOf, statusOf, transact, type ExchangeOptions } from './exchange.ts';
 import { upkeep } from './upkeep.ts';
 import { longerExpiry, MAX_EXPIRES, REFRESH_AT } from './registration.ts';
@@ -45,7 +46,12 @@ export async function takeNotify(
   );
   if (isUnanswered(received)) {
     judge(agent, received.message);
-    await sendResponse(agent, activity, received, statusOf(200));
+    await acceptNotify(
+      agent,
+      activity,
+      received,
+      findSubscription(received.leg, 'subscriber', eventOf(received.message)),
+    );
   }
   return received.message;
 }
@@ -54,27 +60,33 @@ export function belongsTo({ leg, event }: Subscription): (received: Received) =>
   return (received) => received.leg === leg && isSameEvent(event, eventOf(received.message));
 }
 
-function refreshLater(
-  agent: SipAgent,
-  subscription: Subscription,
-  response: SipMessage,
-  asked: number,
-  options: ExchangeOptions,
-): void {
-  const granted = seconds(response.header('Expires')) ?? asked;
+/** Whichever of the 2xx and the NOTIFYs gives the earliest expiry decides, since they may come in any order. */
+function refreshWithin(agent: SipAgent, subscription: Subscription, granted: number): void {
+  const { clock } = agent.session;
+  const expiresAt = clock.now() + granted * 1000;
+  if (granted === 0 || subscription.ended || expiresAt >= (subscription.expiresAt ?? Infinity)) return;
+  subscription.expiresAt = expiresAt;
   subscription.timer?.cancel();
-  if (granted === 0 || subscription.ended) return;
-  subscription.timer = agent.session.clock.after(granted * 1000 * REFRESH_AT, () =>
+  subscription.timer = clock.after(granted * 1000 * REFRESH_AT, () =>
     upkeep(agent, 'subscription refresh', async (activity) => {
-      refreshLater(
-        agent,
-        subscription,
-        await resubscribe(agent, activity, subscription, asked, options),
-        asked,
-        options,
-      );
+      const { asked = DEFAULT_EXPIRES } = subscription;
+      const response = await resubscribe(agent, activity, subscription, asked, {});
+      refreshWithin(agent, subscription, seconds(response.header('Expires')) ?? asked);
     }),
   );
+}
+
+/** RFC 6665 §4.1.3: a NOTIFY may shorten the subscription. A transfer's is left to run out. */
+export function acceptNotify(
+  agent: SipAgent,
+  activity: Activity,
+  received: Received,
+  subscription: Subscription | undefined,
+): Promise<SipMessage> {
+  const left = seconds(splitParams(received.message.header('Subscription-State') ?? '').params.get('expires'));
+  if (subscription?.managed && left !== undefined && eventPackage(subscription.event) !== 'refer')
+    refreshWithin(agent, subscription, left);
+  return sendResponse(agent, activity, received, statusOf(200));
 }
 
 export function resubscribe(
@@ -86,6 +98,7 @@ export function resubscribe(
 ): Promise<SipMessage> {
   const { leg, dialog, event, headers } = subscription;
   subscription.timer?.cancel();
+  subscription.expiresAt = undefined;
   const draft = draftOf('SUBSCRIBE', { ...headers, Event: event, Expires: expires });
   return transact(agent, activity, { draft, placement: { leg, dialog }, options });
 }
@@ -113,9 +126,13 @@ export async function subscribe(
   const draft = { ...draftOf('SUBSCRIBE', { Event: event, Expires: expires, ...headers }), target };
   const message = await transact(agent, activity, { draft, placement: { leg }, options, retry: longerExpiry });
   if (!isSuccess(message)) return { message, notification: undefined };
-  const subscription = Object.assign(latestSubscription(leg, message, event), { headers });
-  refreshLater(agent, subscription, message, expires, { credentials: options.credentials });
-  return { message, notification: await takeNotify(agent, activity, undefined, belongsTo(subscription)) };
+  const subscription = Object.assign(latestSubscription(leg, message, event), { headers, asked: expires });
+  refreshWithin(agent, subscription, seconds(message.header('Expires')) ?? expires);
+  const notification = await takeNotify(agent, activity, undefined, belongsTo(subscription));
+  if (expires === 0 || !isTerminating(notification)) return { message, notification };
+  throw new Miss('Rejected', `the first NOTIFY says ${notification.header('Subscription-State')}`, {
+    message: notification,
+  });
 }
 
 export function liveSubscription(agent: SipAgent, role: Subscription['role'], event: string | undefined): Subscription {

@@ -18,6 +18,12 @@ async function each<Item>(
   await Promise.all(items.map((item) => undo(item).catch((thrown: unknown) => agent.fault('teardown', thrown))));
 }
 
+/** A broken response to `dial` fails the test even if no later step asks how the call went. */
+export function reportUnheardErrors(agent: SipAgent): void {
+  for (const { miss, missReported } of agent.calls)
+    if (miss?.output === 'Error' && !missReported) agent.fault('dial', miss);
+}
+
 export function answerLeftovers(agent: SipAgent): void {
   // A CANCEL goes before its INVITE, which then gets 487.
   const leftovers = [...agent.unanswered].toSorted((a, b) => Number(isNewCall(a)) - Number(isNewCall(b)));
@@ -52,14 +58,14 @@ export async function endCalls(agent: SipAgent, activity: Activity): Promise<voi
 }
 
 export async function signOff(agent: SipAgent, activity: Activity): Promise<void> {
-  const { bindings } = agent;
-  bindings.refresh?.cancel();
-  for (const address of new Set(bindings.all.map((binding) => binding.address))) {
-    const own = bindings.all.filter((binding) => binding.address === address);
-    const headers = { Contact: own.map(({ contact }) => `<${contact}>`) };
-    await unregister(agent, activity, { headers }, address).catch((thrown: unknown) => {
-      // A registration that was never confirmed has most likely left nothing behind.
-      if (own.some(({ confirmed }) => confirmed)) agent.fault('teardown', thrown);
-    });
+  agent.bindings.refresh?.cancel();
+  // One at a time, since they share a Call-ID (RFC 3261 §10.2).
+  for (const { address, contact, options, expiresAt } of agent.bindings.all) {
+    await unregister(agent, activity, { ...options, headers: { Contact: `<${contact}>` } }, address).catch(
+      (thrown: unknown) => {
+        // A registration that was never confirmed has most likely left nothing behind.
+        if (expiresAt !== undefined) agent.fault('teardown', thrown);
+      },
+    );
   }
 }

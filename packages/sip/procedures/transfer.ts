@@ -10,7 +10,7 @@ import { request } from '../match/template.ts';
 import { takeRequest } from '../match/wait.ts';
 import { parseNameAddress, parseUri, SipMessage } from '../message/index.ts';
 import { statusLine } from '../transaction/derived-messages.ts';
-import { draftOf, statusOf, transact, type ExchangeOptions } from './exchange.ts';
+import { draftOf, requireStatus, statusOf, transact, type ExchangeOptions } from './exchange.ts';
 import { hangUp } from './in-call.ts';
 import { notify } from './notifier.ts';
 import { dial, waitAnswer, type DialOptions } from './outgoing-call.ts';
@@ -53,7 +53,9 @@ export async function transfer(
   const draft = draftOf('REFER', { 'Refer-To': `<${referTo}>`, 'Referred-By': `<${agent.uri}>` });
   const response = await transact(agent, activity, { draft, placement: { leg: dialog.leg, dialog }, options });
   const result = await transferResult(agent, activity, latestSubscription(dialog.leg, response, 'refer'));
-  if (options.hangUp !== false) await hangUp(agent, activity, dialog);
+  const bye = options.hangUp === false ? undefined : await hangUp(agent, activity, dialog);
+  // The other side may have hung up at the same moment.
+  if (bye) requireStatus(bye, ['2xx', 481]);
   return result;
 }
 

@@ -61,7 +61,7 @@ export function describeTarget(target: Target): string {
 export class SipCallSteps<Self> extends SipMessageSteps<Self> {
   /** This party's calls, oldest first, ended ones included. */
   get calls(): readonly Call[] {
-    return this.actor.calls.filter(({ sent, received }) => sent ?? received);
+    return this.actor.calls.filter(({ sent, received }) => sent ?? received).map(({ view }) => view);
   }
 
   /** Calls, and ends on `OK` when the call is answered. The message is the final response. */
@@ -220,8 +220,8 @@ export class SipCallSteps<Self> extends SipMessageSteps<Self> {
   attendedTransfer(options: AttendedTransferOptions = {}): Calling<Self> {
     return this.#callStep('attendedTransfer', '', options, async (activity, all) => {
       const consultation = this.#connected({ call: all.to }, all.call);
-      const { call, dialog } = this.#connected(all, consultation.call);
-      const uri = this.actor.host.network.direct ? consultation.dialog.target : consultation.call.remoteUri;
+      const { call, dialog } = this.#connected(all, consultation.call.view);
+      const uri = this.actor.host.network.direct ? consultation.dialog.target : consultation.call.view.remoteUri;
       return [
         call,
         await transfers.transfer(this.actor, activity, dialog, transfers.replacing(uri, consultation.dialog), all),
@@ -255,7 +255,7 @@ export class SipCallSteps<Self> extends SipMessageSteps<Self> {
     return this.step(name, detail, options, async (activity, all): Promise<WithCall> => {
       const [call, message] = await body(activity, all);
       this.actor.currentDialog = call.dialog ?? this.actor.currentDialog;
-      return { output: 'OK', call, message };
+      return { output: 'OK', call: call.view, message };
     });
   }
 
@@ -323,7 +323,7 @@ export class SipCallSteps<Self> extends SipMessageSteps<Self> {
 
   /** The call named in the options, or the latest that fits. From now on procedures look after it. */
   #find({ call: named }: CallOptions, fits: (call: CallState) => boolean): CallState | undefined {
-    const call = this.actor.calls.findLast((own) => (named ? own === named : fits(own)));
+    const call = this.actor.calls.findLast((own) => (named ? own.invite && own.view === named : fits(own)));
     if (named && !call)
       throw new UsageError(`That call is not one of ${this.name}'s. Each party has its own view of a call.`);
     if (call) adopt(this.actor, call);
@@ -337,9 +337,9 @@ export class SipCallSteps<Self> extends SipMessageSteps<Self> {
   }
 
   #connected(options: CallOptions, other?: Call): { call: CallState; dialog: Dialog } {
-    const call = this.#find(options, (own) => own.state === 'connected' && own !== other);
+    const call = this.#find(options, (own) => own.state === 'connected' && own.view !== other);
     if (call?.dialog && call.state === 'connected') return { call, dialog: call.dialog };
-    const last = call ?? this.actor.calls.findLast((own) => own !== other);
+    const last = call ?? this.actor.calls.findLast((own) => own.invite && own.view !== other);
     if (last?.ending)
       throw new Miss('Error', `the other side has ended the call already, with ${last.ending.message.method}`, {
         message: last.ending.message,

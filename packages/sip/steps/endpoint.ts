@@ -1,4 +1,4 @@
-import type { Activity, Chain, StepOptions } from '#core';
+import type { Activity, Chain, OptionNames, StepOptions } from '#core';
 import { isUnanswered } from '../agent/exchanges.ts';
 import { judge } from '../agent/judge.ts';
 import { sendResponse } from '../agent/send-response.ts';
@@ -25,6 +25,7 @@ import {
 } from '../procedures/subscriber.ts';
 import { describeTarget, SipCallSteps, type Unsuccessful } from './call-steps.ts';
 import type { WithMessage } from './message-steps.ts';
+import { SIP_OPTIONS } from './options.ts';
 
 export interface WithNotification extends WithMessage {
   /** The first NOTIFY. Undefined only if `expect` named a refusal. */
@@ -60,9 +61,10 @@ export class SipEndpoint extends SipCallSteps<SipEndpoint> {
     return this.actor.contact;
   }
 
-  /** Whether the registrar has accepted a binding from this party that has not been removed since. */
+  /** Whether the registrar has accepted a binding from this party that has neither been removed nor run out. */
   get registered(): boolean {
-    return this.actor.bindings.all.some(({ confirmed }) => confirmed);
+    const now = this.actor.session.clock.now();
+    return this.actor.bindings.all.some(({ expiresAt = 0 }) => expiresAt > now);
   }
 
   /** Registers, and keeps the binding fresh until teardown removes it. The message is the final response. */
@@ -173,6 +175,10 @@ export class SipEndpoint extends SipCallSteps<SipEndpoint> {
     return this.#procedure('challenge', method, options, (activity, all) =>
       challenge(this.actor, activity, method, all),
     );
+  }
+
+  protected override optionsOf(step: string): OptionNames | undefined {
+    return SIP_OPTIONS[step as keyof typeof SIP_OPTIONS] ?? super.optionsOf(step);
   }
 
   #procedure<Options extends StepOptions>(

@@ -55,6 +55,8 @@ export interface WaitOptions extends MessageStepOptions {
   readonly ignoreSdp?: boolean;
   /** Takes a malformed message with a warning, instead of ending on `Error`. */
   readonly lenient?: boolean;
+  /** Lets a request match whose Call-ID and tags name no dialog of this party's. */
+  readonly stray?: boolean;
   /** Our messages, by method or status, that go on being repeated after the match. All other repeats stop. */
   readonly keepRetransmitting?: Repeats;
 }
@@ -168,7 +170,7 @@ export class SipMessageSteps<Self> extends FlowSteps<Self, SipAgent> {
       const milliseconds = this.actor.milliseconds(duration, 'duration');
       const match = await watchFor(this.actor, new Activity(this.actor, milliseconds, outlivesFailure), unwanted);
       if (!match) return OK;
-      const { message } = match.received;
+      const { message } = match;
       throw new Miss('Error', `${message.summary} came, and should not have`, {
         expected: `no ${String(unwanted)} for ${formatDuration(milliseconds)}`,
         message,
@@ -220,7 +222,11 @@ export class SipMessageSteps<Self> extends FlowSteps<Self, SipAgent> {
           throw new UsageError(`${name} takes a ${kind} template, not ${String(template)}.`);
       }
       this.#clearQueue(all);
-      const { output, received } = await takeMessage(agent, activity, { templates, other: all.other });
+      const { output, received } = await takeMessage(agent, activity, {
+        templates,
+        other: all.other,
+        stray: all.stray,
+      });
       const { keepRetransmitting: keep, lenient } = all;
       this.#settleRepeats(
         received,
@@ -251,7 +257,7 @@ export class SipMessageSteps<Self> extends FlowSteps<Self, SipAgent> {
   #answeredAlready(received: Received, draft: Draft): SipMessage {
     const final = received.transaction?.final;
     const { method } = received.message;
-    received.answeredByHand = true;
+    received.confirmedByHand = true;
     if (final && final.status === draft.status && isPlain(draft)) return final;
     const fix = received.dialog
       ? `give the call the option manual: ['${method}']`

@@ -147,7 +147,7 @@ export function requestToAnswer(agent: SipAgent, to: string | SipMessage | undef
     transaction !== undefined && (to === undefined || to === message || to === message.method);
   const taken = agent.matched.filter(named);
   const latest = taken.at(-1);
-  const received = latest?.automatic && !latest.answeredByHand ? latest : (taken.findLast(isUnanswered) ?? latest);
+  const received = latest?.automatic && !latest.confirmedByHand ? latest : (taken.findLast(isUnanswered) ?? latest);
   if (received) return received;
   throw new UsageError(
     `There is no ${typeof to === 'string' ? to : 'request'} to answer. Take one with waitRequest() first.`,

@@ -1,5 +1,6 @@
 import {
   ANY,
+  conditionOrAny,
   describeCondition,
   describeStatuses,
   difference,
@@ -59,7 +60,8 @@ function conditional(
 }
 
 export const messageMatchers = {
-  toHaveHeader(actual: unknown, name: string, condition: Condition = ANY): MatcherResult {
+  toHaveHeader(actual: unknown, name: string, ...given: [condition?: Condition]): MatcherResult {
+    const condition = conditionOrAny(given);
     const message = anyMessage('toHaveHeader', actual);
     return conditional(
       message,
@@ -74,7 +76,8 @@ export const messageMatchers = {
     return verdict(summary, `have the status ${describeStatuses(statuses)}`, hasStatus(status, statuses), undefined);
   },
 
-  toHaveBody(actual: unknown, condition: Condition = ANY): MatcherResult {
+  toHaveBody(actual: unknown, ...given: [condition?: Condition]): MatcherResult {
+    const condition = conditionOrAny(given);
     const message = anyMessage('toHaveBody', actual);
     return conditional(message, undefined, message.body.length > 0 ? [message.text] : [], condition);
   },
