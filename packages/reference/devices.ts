@@ -15,7 +15,7 @@ export interface EmbeddedOptions {
   readonly host?: string | undefined;
   readonly port?: number | undefined;
   readonly tls?: TlsOptions | undefined;
-  /** The digest algorithms offered, best first. */
+  /** The digest algorithms offered, best first. MD5 unless given: clients older than RFC 8760 give up at any other. */
   readonly algorithms?: readonly DigestAlgorithm[];
   readonly clock?: Clock;
 }
@@ -45,7 +45,7 @@ function accounts(): Map<string, string> {
 
 /** Starts the proxy, and a phone that is registered with it and answers every call. */
 export async function startEmbeddedDevices(options: EmbeddedOptions = {}): Promise<EmbeddedDevices> {
-  const { host = '127.0.0.1', port, tls, algorithms = ['SHA-256', 'SHA-512-256', 'MD5'], clock } = options;
+  const { host = '127.0.0.1', port, tls, algorithms = ['MD5'], clock } = options;
   if (!isIP(host) || !isLoopback(host))
     throw new UsageError(`The embedded devices bind only a loopback address, not ${host}.`);
   const passwords = accounts();

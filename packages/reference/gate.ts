@@ -22,7 +22,8 @@ export class Authenticator {
 
   constructor(realm: string, passwords: ReadonlyMap<string, string>, algorithms: readonly DigestAlgorithm[]) {
     this.realm = realm;
-    this.#server = new DigestServer({ realm, algorithms, qop: ['auth', 'auth-int'] });
+    // RFC 3261 §22.4: the signed URI need not be the Request-URI. SIPp signs only the host and port.
+    this.#server = new DigestServer({ realm, algorithms, qop: ['auth', 'auth-int'], anyUri: true });
     this.#passwords = passwords;
   }
 
