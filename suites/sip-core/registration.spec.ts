@@ -194,6 +194,6 @@ spec(
   async ({ endpoints }) => {
     const [alice] = await endpoints.sip(unregistered);
     const { message } = await alice.register();
-    expect(message).toHaveHeader('Date');
+    expect(message.header('Date'), 'the Date header').toBeDefined();
   },
 );
