@@ -13,6 +13,12 @@ export async function createReporters(options: ReporterOptions): Promise<Reporte
   return [new RunReporter(options)];
 }
 
+/** Removes an earlier run's results, and refuses a folder that cannot be written. */
+export async function clearResults(outDir: string): Promise<void> {
+  const { OutDir } = await import('./out-dir.ts');
+  new OutDir(outDir).clear();
+}
+
 /** Replaces earlier results with the reason why this run could not start, so that stale passes never stand. */
 export async function writeAbortedRun(outDir: string, reason: string): Promise<void> {
   const { OutDir } = await import('./out-dir.ts');

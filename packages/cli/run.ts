@@ -1,5 +1,5 @@
-import { messageOf } from '#core';
-import { writeAbortedRun } from '#reporters';
+import { messageOf, UsageError } from '#core';
+import { clearResults, writeAbortedRun } from '#reporters';
 import { createPlugin, openLab, type Lab } from '#vitest/launch';
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -44,9 +44,15 @@ async function runSpecs(specs: readonly ShippedSpec[], lab: Lab, outDir: string)
 }
 
 export async function run(filters: readonly string[], { dut, out }: RunOptions): Promise<number> {
+  if (out === '') throw new UsageError('--out is empty. Name a folder.');
+  if (dut === undefined && process.env.OFFHOOK_DUT)
+    console.error('offhook: using the embedded devices. OFFHOOK_DUT is for Vitest; here, name the profile with --dut.');
   const outDir = resolve(out);
+  // Now, since Ctrl-C may come while the device is probed.
+  await clearResults(outDir);
   let lab: Lab | undefined;
   try {
+    if (dut === '') throw new UsageError('--dut is empty. Name a profile.');
     const shipped = await shippedSpecs();
     const named = filters.length > 0 ? filterSpecs(shipped, filters) : undefined;
     lab = await openLab({ dut, root: process.cwd() });

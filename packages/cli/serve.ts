@@ -12,11 +12,24 @@ export interface ServeOptions {
   readonly key?: string;
 }
 
+function parsePort(text: string): number {
+  if (/^\d+$/.test(text)) return inRange(Number(text), 0, 65_535, '--port');
+  throw new UsageError(`--port takes a number from 0 to 65535, not "${text}".`);
+}
+
+async function readPem(path: string, what: string): Promise<string> {
+  const text = await readTextFile(path, what);
+  if (text.includes('-----BEGIN ')) return text;
+  throw new UsageError(`The ${what} ${path} is no PEM file.`);
+}
+
 async function start({ host, port, cert, key }: ServeOptions): Promise<EmbeddedDevices> {
   if ((cert === undefined) !== (key === undefined)) throw new UsageError('--cert and --key go together.');
   const tls =
-    cert && key ? { cert: await readTextFile(cert, 'certificate'), key: await readTextFile(key, 'key') } : undefined;
-  if (port !== undefined) return startEmbeddedDevices({ host, tls, port: inRange(Number(port), 0, 65_535, '--port') });
+    cert === undefined || key === undefined
+      ? undefined
+      : { cert: await readPem(cert, 'certificate'), key: await readPem(key, 'key') };
+  if (port !== undefined) return startEmbeddedDevices({ host, tls, port: parsePort(port) });
   return startEmbeddedDevices({ host, tls, port: SIP_PORT }).catch((error: NodeJS.ErrnoException) => {
     if (error.code !== 'EADDRINUSE') throw error;
     return startEmbeddedDevices({ host, tls });

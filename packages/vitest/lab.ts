@@ -30,6 +30,8 @@ export interface LabOptions {
 export interface Lab {
   readonly context: LabContext;
   readonly device: DeviceInfo;
+  /** Makes every test that has not yet asked for its accounts skip. */
+  turnAway(reason: string): void;
   close(): Promise<void>;
 }
 
@@ -78,7 +80,12 @@ export async function openLab(options: LabOptions): Promise<Lab> {
       shard: embedded ? undefined : shard,
     });
     const close = async (): Promise<void> => void (await Promise.all([leases.close(), devices?.close()]));
-    return { context: { profile, settings, embedded, leases: leases.address }, device, close };
+    return {
+      context: { profile, settings, embedded, leases: leases.address },
+      device,
+      turnAway: leases.turnAway,
+      close,
+    };
   } catch (error) {
     await devices?.close();
     throw error;

@@ -1,17 +1,18 @@
-import { messageOf, printableLines, type SettingsInput } from '#core';
+import type { SettingsInput } from '#core';
 import type { ProfileInput } from '#profile';
-import { createReporters, type DeviceInfo } from '#reporters';
+import { createReporters } from '#reporters';
 import { extname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Plugin, ViteUserConfig } from 'vitest/config';
-import type { Reporter, TestProject, Vitest } from 'vitest/node';
+import type { TestProject, Vitest } from 'vitest/node';
 import { Interruption } from './interrupt.ts';
+import { LabKeeper } from './lab-keeper.ts';
 import { openLab, type Lab } from './lab.ts';
 
 export const DEFAULT_OUT_DIR = 'offhook-results';
 /** Several steps' worth of the 20 s that one may wait. */
 const TEST_TIMEOUT = 120_000;
-const COULD_NOT_RUN = 2;
+const SETUP_FILE = fileURLToPath(new URL(`setup${extname(import.meta.url)}`, import.meta.url));
 
 export interface OffhookOptions {
   /** The device: a profile's path, or the profile itself. `OFFHOOK_DUT` overrides it. Without either, the embedded devices. */
@@ -24,91 +25,55 @@ export interface OffhookOptions {
   readonly html?: boolean | undefined;
 }
 
-/** Opens the lab for each run and closes it afterwards, so that watch mode sees an edited profile. */
-class LabKeeper implements Reporter {
-  device: DeviceInfo | undefined;
-  readonly #project: TestProject;
-  readonly #open: () => Promise<Lab>;
-  readonly #interruption: Interruption;
-  #lab: Lab | undefined;
-  #error: string | undefined;
-
-  constructor(project: TestProject, open: () => Promise<Lab>, interruption: Interruption) {
-    this.#project = project;
-    this.#open = open;
-    this.#interruption = interruption;
-    project.vitest.onClose(() => this.#close());
-  }
-
-  async onTestRunStart(specifications: readonly { project: TestProject }[]): Promise<void> {
-    await this.#close();
-    this.#error = undefined;
-    const { vitest } = this.#project;
-    if (vitest.config.mergeReports || !specifications.some(({ project }) => project === this.#project)) return;
-    try {
-      this.#lab = await this.#open();
-      this.device = this.#lab.device;
-    } catch (error) {
-      this.#error = messageOf(error);
-    }
-    this.#project.provide('offhook', this.#lab?.context ?? { error: this.#error ?? '' });
-    this.#interruption.running = true;
-  }
-
-  async onTestRunEnd(): Promise<void> {
-    const { vitest } = this.#project;
-    this.#interruption.running = false;
-    await this.#close();
-    if (this.#error === undefined) return;
-    vitest.logger.error(printableLines(` ${this.#error}`));
-    if (!vitest.config.watch) process.exitCode = COULD_NOT_RUN;
-  }
-
-  async #close(): Promise<void> {
-    const lab = this.#lab;
-    this.#lab = undefined;
-    await lab?.close();
-  }
+/** What the projects of one Vitest share: one set of reports, and one Ctrl-C. */
+interface Shared {
+  readonly keepers: LabKeeper[];
+  readonly interruption: Interruption;
 }
 
-/** Several projects may use the plugin, and share one set of reports. */
-const interruptions = new WeakMap<Vitest, Interruption>();
+/** By config, which watch mode makes anew when its file is edited. */
+const sharedBy = new WeakMap<Vitest['config'], Shared>();
 
-async function attach(project: TestProject, options: OffhookOptions, opened: Lab | undefined): Promise<void> {
-  const { vitest, config } = project;
-  const { shard } = vitest.config;
-  const first = !interruptions.has(vitest);
-  const interruption = interruptions.get(vitest) ?? new Interruption();
-  interruptions.set(vitest, interruption);
-  const dut = process.env.OFFHOOK_DUT ? resolve(process.env.OFFHOOK_DUT) : options.dut;
-  const open = async (): Promise<Lab> =>
-    opened ?? openLab({ dut, settings: options.settings, root: config.root, shard });
-  const keeper = new LabKeeper(project, open, interruption);
-  const files = [dut, options.settings].filter((file) => typeof file === 'string');
-  vitest.config.forceRerunTriggers.push(...files.map((file) => resolve(config.root, file)));
-  vitest.config.reporters.push(keeper);
-  if (!first) return;
-  interruption.watch(vitest);
-  vitest.onClose(() => void interruptions.delete(vitest));
-  const outDir = resolve(config.root, options.outDir ?? DEFAULT_OUT_DIR, shard ? `shard-${shard.index}` : '');
-  vitest.config.reporters.push(
+async function addReporters(project: TestProject, options: OffhookOptions, shared: Shared): Promise<void> {
+  const { keepers, interruption } = shared;
+  const { shard, reporters } = project.vitest.config;
+  const outDir = resolve(project.config.root, options.outDir ?? DEFAULT_OUT_DIR, shard ? `shard-${shard.index}` : '');
+  reporters.push(
     ...(await createReporters({
       outDir,
       html: options.html,
-      device: () => keeper.device,
+      device: () => keepers.find(({ device }) => device)?.device,
+      error: () => keepers.find(({ error }) => error)?.error,
       interrupted: () => interruption.happened,
     })),
   );
 }
 
+async function attach(project: TestProject, options: OffhookOptions, opened: Lab | undefined): Promise<void> {
+  const { vitest, config } = project;
+  const { shard } = vitest.config;
+  const shared = sharedBy.get(vitest.config) ?? { keepers: [], interruption: new Interruption(vitest) };
+  sharedBy.set(vitest.config, shared);
+  const dut = process.env.OFFHOOK_DUT ? resolve(process.env.OFFHOOK_DUT) : options.dut;
+  const open = async (): Promise<Lab> =>
+    opened ?? openLab({ dut, settings: options.settings, root: config.root, shard });
+  const keeper = new LabKeeper(project, open, shared.interruption);
+  const files = [dut, options.settings].filter((file) => typeof file === 'string');
+  vitest.config.forceRerunTriggers.push(...files.map((file) => resolve(config.root, file)));
+  vitest.config.reporters.push(keeper);
+  // Our hook must be the first, or a test would queue for accounts within the time limit of the user's.
+  config.setupFiles.sort((a, b) => Number(resolve(b) === SETUP_FILE) - Number(resolve(a) === SETUP_FILE));
+  if (shared.keepers.push(keeper) === 1) await addReporters(project, options, shared);
+}
+
 /** `opened` is for the command line, which has opened the lab before it starts Vitest. */
 export function createPlugin(options: OffhookOptions, opened?: Lab): Plugin {
-  const setupFile = fileURLToPath(new URL(`setup${extname(import.meta.url)}`, import.meta.url));
   return {
     name: 'offhook',
     config: ({ test }): ViteUserConfig => ({
       test: {
-        setupFiles: [setupFile],
+        setupFiles: [SETUP_FILE],
+        sequence: { setupFiles: test?.sequence?.setupFiles ?? 'list' },
         testTimeout: test?.testTimeout ?? TEST_TIMEOUT,
         // A shipped suite declares its tests when it is imported, so Vitest must load it itself, each time.
         server: { deps: { inline: [/[/\\]offhook[/\\](?:dist[/\\])?suites[/\\]/] } },

@@ -3,6 +3,7 @@ import type { Dut } from '#fixtures';
 import type { Numbers, Role } from '#profile';
 import type { SpecInfo } from '#reporters';
 import { inject } from 'vitest';
+import { excused } from './bench.ts';
 import { catalogue } from './catalogue.ts';
 import { benchTest, type Fixtures } from './test.ts';
 
@@ -30,6 +31,11 @@ function checkNeeds(dut: Dut, { roles, features = [], numbers = [] }: SpecDeclar
   if (roles && !roles.includes(dut.role)) throw new PreconditionError(`It is for the role ${roles.join(' or ')}.`);
   dut.require(...features);
   for (const number of numbers) dut.number(number);
+}
+
+/** A custom matcher throws a plain Error, known only by what it carries. */
+function isFailedExpect(error: unknown): error is Error {
+  return error instanceof Error && (error.name === 'AssertionError' || ('actual' in error && 'expected' in error));
 }
 
 /** Declares a test with an id and a rule. It skips, with the reason, where the device lacks what it needs. Specs run side by side. */
@@ -60,10 +66,11 @@ export function spec(
         await body({ endpoints, dut, counters, run, http });
       } catch (error) {
         if (error instanceof PreconditionError) skip(error.message);
-        if (!(error instanceof Error) || error.name !== 'AssertionError') throw error;
-        const [first, ...rest] = error.message.split('\n');
-        if (level === 'SHOULD') return dut.warn(`${first} (${rule})`);
-        throw Object.assign(error, { message: [first, ...rest, `  Rule:     ${rule}`].join('\n') });
+        if (!isFailedExpect(error)) throw error;
+        if (level !== 'SHOULD') throw Object.assign(error, { message: `${error.message}\n  Rule:     ${rule}` });
+        dut.warn(`${error.message.split('\n', 1)[0]} (${rule})`);
+        excused.add(error);
+        bench.session.stop(error);
       }
     },
   );

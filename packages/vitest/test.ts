@@ -1,10 +1,8 @@
-import { Cast, mergeSettings, Session, UsageError, type Counters, type SettingsInput } from '#core';
+import { Cast, type Counters, type SettingsInput } from '#core';
 import { createDut, createEndpoints, createRun, type Bench, type Dut, type Endpoints, type Run } from '#fixtures';
 import { openHttp, type HttpEndpoint } from '#http';
-import { checkSettings, takeSeat } from '#profile';
-import { packJournal } from '#reporters';
-import { inject, test as base, TestRunner, type TestAPI, type TestContext } from 'vitest';
-import type { LabContext } from './provided.ts';
+import { test as base, TestRunner, type TestAPI } from 'vitest';
+import { openBench } from './bench.ts';
 
 /** What a test can ask for in its first argument. */
 export interface Fixtures {
@@ -24,51 +22,12 @@ export interface Fixtures {
 
 type BenchTest = TestAPI<Fixtures & { bench: Bench }>;
 
-function labContext(): LabContext {
-  const provided = inject('offhook');
-  if (!provided)
-    throw new UsageError(
-      "The Offhook plugin is not in the Vitest config. Use defineConfig from 'offhook/config', or run `offhook init`.",
-    );
-  if ('error' in provided)
-    throw Object.assign(new UsageError(provided.error), { stack: `UsageError: ${provided.error}` });
-  return provided;
-}
-
-/** Tears the test down, hands its journal to the reporters, and fails it if its own function has not said why already. */
-async function finish(
-  { session, seat }: Bench,
-  { task, signal }: Pick<TestContext, 'task' | 'signal'>,
-  errorsBefore: number,
-): Promise<void> {
-  const { result } = task;
-  const errors = result?.errors?.slice(errorsBefore) ?? [];
-  const running = [...session.loose].map(({ title }) => title);
-  if (signal.aborted && errors[0] && running.length > 0) errors[0].message += `\nStill running: ${running.join(', ')}`;
-  const failure = await session.close(signal.aborted || errors.length > 0 || result?.state === 'skip');
-  await seat.close();
-  task.meta.offhookJournal = packJournal(session.journal.record(), session.settings.log);
-  if (!failure || errors.some(({ message }) => message === failure.message)) return;
-  // A skip must not bury a failure that came before it.
-  if (result) Object.assign(result, { pending: false });
-  throw failure;
-}
-
 function withFixtures(): BenchTest {
   return base.extend<Fixtures & { bench: Bench }>({
     settings: {},
     bench: [
-      async ({ task, signal, settings: own }, use): Promise<void> => {
-        const { profile, settings, embedded, leases } = labContext();
-        const session = new Session({
-          settings: Object.keys(own).length > 0 ? mergeSettings(settings, await checkSettings(own)) : settings,
-        });
-        const bench = { session, profile, embedded, seat: await takeSeat(leases, signal) };
-        // Under retry, the errors of earlier attempts are still there.
-        const errorsBefore = task.result?.errors?.length ?? 0;
-        await use(bench);
-        await finish(bench, { task, signal }, errorsBefore);
-      },
+      async ({ task, signal, skip, onTestFinished, settings }, use): Promise<void> =>
+        use(await openBench({ task, signal, skip, onTestFinished }, settings)),
       { auto: true },
     ],
     endpoints: ({ bench }, use) => use(createEndpoints(bench)),

@@ -17,6 +17,8 @@ export interface ReporterOptions {
   /** Whether to write `report/index.html`. Default: true. */
   readonly html?: boolean | undefined;
   interrupted(): boolean;
+  /** Why the run could not start, if it could not. */
+  error?(): string | undefined;
 }
 
 const COULD_NOT_RUN = 2;
@@ -85,7 +87,8 @@ export class RunReporter implements Reporter {
     const known = state.getTestModules().toSorted((a, b) => sortKey(a).localeCompare(sortKey(b), 'en'));
     const results = [...known.flatMap(({ id }) => this.#byModule.get(id) ?? []), ...strays];
     const emptyShard = config.shard !== undefined && this.#specifications.length > 0 && modules.length === 0;
-    return { results, device: this.#device(), interrupted, error: emptyShard ? undefined : idleRunError(results) };
+    const error = this.#options.error?.() ?? (emptyShard ? undefined : idleRunError(results));
+    return { results, device: this.#device(), interrupted, error };
   }
 
   /** An error stays with its file until that file runs again. Returns those that have no file. */
@@ -168,5 +171,6 @@ function idleRunError(results: readonly TestResult[]): string | undefined {
 function setExitCode(run: Run, resultsLost: boolean): void {
   if (run.error !== undefined && !run.interrupted) process.exitCode = COULD_NOT_RUN;
   else if (run.results.some(({ status }) => status === 'failed')) process.exitCode ||= 1;
-  else if (run.interrupted || resultsLost) process.exitCode ||= COULD_NOT_RUN;
+  else if (run.interrupted) process.exitCode = COULD_NOT_RUN;
+  else if (resultsLost) process.exitCode ||= COULD_NOT_RUN;
 }

@@ -10,6 +10,8 @@ export type LeaseServerOptions = PoolOptions;
 export interface LeaseServer {
   /** JSON data, to hand to workers. */
   readonly address: LeaseAddress;
+  /** Refuses every test that asks for a seat from now on, with a `PreconditionError`. */
+  turnAway(reason: string): void;
   close(): Promise<void>;
 }
 
@@ -20,16 +22,18 @@ export async function startLeaseServer(options: LeaseServerOptions): Promise<Lea
   const pool = new AccountPool(options);
   const token = randomBytes(16).toString('hex');
   const sockets = new Set<Socket>();
+  let refusal: PreconditionError | undefined;
   const server = createServer({ noDelay: true }, (socket) => {
     sockets.add(socket);
     socket.on('close', () => sockets.delete(socket));
-    serve(socket, pool, token);
+    serve(socket, pool, token, () => refusal);
   });
   server.maxConnections = MAX_CONNECTIONS;
   await once(server.listen(0, LEASE_HOST), 'listening');
   const closed = new Promise<void>((resolve) => server.once('close', resolve));
   return {
     address: { port: (server.address() as AddressInfo).port, token },
+    turnAway: (reason) => void (refusal = new PreconditionError(reason)),
     close: () => {
       if (server.listening) server.close();
       for (const socket of sockets) socket.destroy();
@@ -38,13 +42,14 @@ export async function startLeaseServer(options: LeaseServerOptions): Promise<Lea
   };
 }
 
-function serve(socket: Socket, pool: AccountPool, token: string): void {
+function serve(socket: Socket, pool: AccountPool, token: string, refusal: () => Error | undefined): void {
   let seat: PoolSeat | undefined;
   // On `end`, so that the accounts are free before the client sees its close; the others are a crashed worker.
   for (const event of ['end', 'error', 'close']) socket.on(event, () => seat && pool.leave(seat));
   receive<ClientMessage>(socket, (message) => {
     if (seat) return dispatch(message, seat, pool, socket);
     if (message.kind !== 'join' || !isSame(message.token, token)) throw new Error('wrong token');
+    if (refusal()) return replyTo(socket, SEATED).refuse(refusal());
     seat = pool.join(() => send(socket, { id: SEATED, indexes: [] }));
   });
 }

@@ -1,0 +1,56 @@
+import { mergeSettings, PreconditionError, Session, type SettingsInput } from '#core';
+import type { Bench } from '#fixtures';
+import { checkSettings, takeSeat } from '#profile';
+import { packJournal } from '#reporters';
+import { inject, type TestContext } from 'vitest';
+import { setUpError, withoutFrames } from './errors.ts';
+import type { LabContext } from './provided.ts';
+
+type Context = Pick<TestContext, 'task' | 'signal' | 'skip' | 'onTestFinished'>;
+
+const NO_TIME_LIMIT = 0;
+
+/** Failed checks that a SHOULD spec has turned into warnings. One from a channel or a branch is the session's failure too. */
+export const excused: WeakSet<Error> = new WeakSet();
+
+function labContext(): LabContext {
+  const provided = inject('offhook');
+  if (provided && !('error' in provided)) return provided;
+  throw setUpError(
+    provided?.error ??
+      "The Offhook plugin is not in the Vitest config. Use defineConfig from 'offhook/config', or run `offhook init`.",
+  );
+}
+
+/** Tears the test down, hands its journal to the reporters, and fails it if its own function has not said why already. */
+async function finish({ session, seat }: Bench, { task, signal }: Context, errorsBefore: number): Promise<void> {
+  const { result } = task;
+  const errors = result?.errors?.slice(errorsBefore) ?? [];
+  const running = [...session.loose].map(({ title }) => title);
+  if (signal.aborted && errors[0] && running.length > 0) errors[0].message += `\nStill running: ${running.join(', ')}`;
+  const failure = await session.close(errors.length > 0 || result?.state === 'skip');
+  await seat.close();
+  task.meta.offhookJournal = packJournal(session.journal.record(), session.settings.log);
+  if (!failure || errors.some(({ message }) => message === failure.message)) return;
+  if (excused.has(failure) && !session.settings.failOnWarning) return;
+  // A skip must not bury a failure that came before it.
+  if (result) Object.assign(result, { pending: false });
+  throw failure.name === 'WarningFailure' ? withoutFrames(failure) : failure;
+}
+
+/** Waits for a seat, and sees to it that the test is torn down. */
+export async function openBench(context: Context, own: SettingsInput): Promise<Bench> {
+  const { profile, settings: shared, embedded, leases } = labContext();
+  const settings = Object.keys(own).length > 0 ? mergeSettings(shared, await checkSettings(own)) : shared;
+  // A retry still has the errors of earlier attempts, and the signal that their timeout aborted.
+  const errorsBefore = context.task.result?.errors?.length ?? 0;
+  const signal = errorsBefore > 0 && context.signal.aborted ? new AbortController().signal : context.signal;
+  const seat = await takeSeat(leases, signal).catch((error: unknown) => {
+    if (error instanceof PreconditionError) context.skip(error.message);
+    throw error;
+  });
+  const bench = { session: new Session({ settings }), profile, embedded, seat };
+  // Not a fixture's teardown: Vitest leaves that out if another one throws, and repeats its error on every retry.
+  context.onTestFinished(() => finish(bench, context, errorsBefore), NO_TIME_LIMIT);
+  return bench;
+}
