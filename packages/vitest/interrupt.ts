@@ -6,6 +6,34 @@ const ECHO_WINDOW = 1000;
 const KILLED_BY_SIGNAL = 128;
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
+/** How long Vitest may take to close after an interrupted run. It waits for ever for a worker that the signal killed. */
+const CLOSING_TIME = 3000;
+
+/**
+ * A Node option for workers. The terminal sends Ctrl-C to forked ones too, and they must live on to end their calls. A
+ * set-up file would come too late. What a test forks in its turn does not inherit it.
+ */
+export const OUTLIVE_CTRL_C: string = `--import=data:text/javascript,${encodeURIComponent(
+  "process.on('SIGINT', () => {}); process.execArgv = process.execArgv.filter((option) => !option.includes('SIGINT'));",
+)}`;
+
+/** How Vitest takes the death of a worker that the signal met in its first milliseconds. */
+function isWorkerLost({ message, code }: { readonly message: string; readonly code?: unknown }): boolean {
+  return (
+    /^(?:\[vitest-pool\]: Worker|Worker exited unexpectedly)/.test(message) ||
+    code === 'ERR_IPC_CHANNEL_CLOSED' ||
+    code === 'EPIPE'
+  );
+}
+
+function bearLostWorkers({ state }: Vitest): void {
+  const { onUnhandledError } = state;
+  state.onUnhandledError = (error): boolean | void => (isWorkerLost(error) ? false : onUnhandledError?.(error));
+  process.on('uncaughtException', (error) => {
+    if (!isWorkerLost(error)) throw error;
+  });
+}
+
 type Signal = (typeof SIGNALS)[number];
 
 /** The one that has the signals. Watch mode makes another whenever the config is edited. */
@@ -54,7 +82,10 @@ export class Interruption {
     this.#at = performance.now();
     vitest.logger.log('\n Interrupted: ending the calls and writing the results. Press Ctrl-C again to quit at once.');
     for (const listener of this.#listeners) listener();
-    await vitest.cancelCurrentRun('keyboard-input');
+    bearLostWorkers(vitest);
+    void vitest.cancelCurrentRun('keyboard-input');
+    await vitest.waitForTestRunEnd();
+    setTimeout(() => process.exit(), CLOSING_TIME).unref();
     if (vitest.config.watch) await vitest.exit();
   }
 }

@@ -5,7 +5,7 @@ import { extname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Plugin, ViteUserConfig } from 'vitest/config';
 import type { TestProject, Vitest } from 'vitest/node';
-import { Interruption } from './interrupt.ts';
+import { Interruption, OUTLIVE_CTRL_C } from './interrupt.ts';
 import { LabKeeper } from './lab-keeper.ts';
 import { openLab, type Lab } from './lab.ts';
 
@@ -73,6 +73,7 @@ export function createPlugin(options: OffhookOptions, opened?: Lab): Plugin {
     config: ({ test }): ViteUserConfig => ({
       test: {
         setupFiles: [SETUP_FILE],
+        execArgv: [OUTLIVE_CTRL_C],
         sequence: { setupFiles: test?.sequence?.setupFiles ?? 'list' },
         testTimeout: test?.testTimeout ?? TEST_TIMEOUT,
         // A shipped suite declares its tests when it is imported, so Vitest must load it itself, each time.

@@ -2,9 +2,6 @@ import { beforeEach, inject } from 'vitest';
 import { setUpError } from './errors.ts';
 import type {} from './provided.ts';
 
-// The terminal sends Ctrl-C to forked workers too. They must live on to end their calls when the run is cancelled.
-if (process.send && process.listenerCount('SIGINT') === 0) process.on('SIGINT', () => {});
-
 // Without its device no test may run: even a failure in each would let `test.fails` pass.
 const provided = inject('offhook');
 if (provided && 'error' in provided) throw setUpError(provided.error);

@@ -62,13 +62,13 @@ describe.concurrent('in a test', () => {
       .replace(/(?:\d+\.\d{3} s {2}(?:alice|bob {2}) (?:->|<-) 127\.0\.0\.1:PORT {2}\S.*\s+){8}/, '(8 rungs)\n ');
     own(failure).toMatchInlineSnapshot(`
       "FAIL  a.test.ts > wrong subject
-      StepFailure: bob waitRequest ended on Timeout: no matching INVITE came within 1 s
+      StepFailure: bob waitRequest ended on Timeout: no matching INVITE came within 100 ms
         Expected: INVITE with Subject "lunch"
         Arrived:  INVITE from 127.0.0.1:PORT: Subject is "dinner", not "lunch"
         Ladder:   (8 rungs)
        ❯ a.test.ts:NN:13
-           NN|   const [alice, bob] = await endpoints.sip('alice', 'bob');
            NN|   await alice.sendRequest(invite(bob).header('Subject', 'dinner'), { a…
+           NN|   await expect.poll(() => counters.get('sip.received.INVITE'), { timeo…
            NN|   await bob.waitRequest(request('INVITE').header('Subject', 'lunch'), …
              |             ^
            NN| });

@@ -88,7 +88,7 @@ test('retry after a failure found at the end', { retry: 1 }, async ({ endpoints,
 describe('retry after a timeout', () => {
   let alice;
   beforeEach(async ({ endpoints }) => void ([alice] = await endpoints.sip('alice')));
-  test('starts afresh', { retry: 1, timeout: 500 }, async ({ task }) => {
+  test('starts afresh', { retry: 1, timeout: 1000 }, async ({ task }) => {
     if (task.result.retryCount === 0) await alice.waitCall();
     expect(alice).toBeRegistered();
   });

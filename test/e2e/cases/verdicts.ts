@@ -1,4 +1,4 @@
-import { invite, request, scenario, sip, test } from 'offhook';
+import { expect, invite, request, scenario, sip, test } from 'offhook';
 
 const basicCall = scenario('basic call', {
   alice: sip((alice) => alice.makeCall('bob').endCall()),
@@ -78,8 +78,9 @@ test('skip', async ({ endpoints, skip }) => {
   skip('not today');
 });
 
-test('wrong subject', async ({ endpoints }) => {
+test('wrong subject', async ({ endpoints, counters }) => {
   const [alice, bob] = await endpoints.sip('alice', 'bob');
   await alice.sendRequest(invite(bob).header('Subject', 'dinner'), { authenticate: true });
-  await bob.waitRequest(request('INVITE').header('Subject', 'lunch'), { timeout: '1s' });
+  await expect.poll(() => counters.get('sip.received.INVITE'), { timeout: 20_000 }).toBe(1);
+  await bob.waitRequest(request('INVITE').header('Subject', 'lunch'), { timeout: 100 });
 });

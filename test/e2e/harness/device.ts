@@ -31,8 +31,8 @@ export class Device {
     return this.#requests.filter((request) => request.method === method);
   }
 
-  async received(method, times = 1) {
-    while (this.requests(method).length < times) await once(this.#events, 'request');
+  async received(isWanted) {
+    while (!this.#requests.some(isWanted)) await once(this.#events, 'request');
   }
 
   /** Every user that has sent a REGISTER. */
