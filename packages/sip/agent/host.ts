@@ -48,12 +48,18 @@ export function firstPlace(network: SipNetwork): Place {
   return { ...place, transport: place.transport ?? (place.secure ? undefined : network.transport) };
 }
 
-/** RFC 3550 §11: RTP wants an even port. Until there is media, what arrives there is discarded. */
-async function bindMediaPort(host: string): Promise<DatagramSocket> {
+/** RFC 3550 §11: an even port for RTP, and the next for RTCP. Until there is media, what arrives there is discarded. */
+async function bindMediaPorts(host: string): Promise<DatagramSocket[]> {
   for (;;) {
-    const socket = await bindDatagram({ host, port: 0 }, () => {});
-    if (socket.local.port % 2 === 0) return socket;
-    await socket.close();
+    const first = await bindDatagram({ host, port: 0 }, () => {});
+    const isRtp = first.local.port % 2 === 0;
+    try {
+      const second = await bindDatagram({ host, port: first.local.port + (isRtp ? 1 : -1) }, () => {});
+      return isRtp ? [first, second] : [second, first];
+    } catch (error) {
+      await first.close();
+      if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
+    }
   }
 }
 
@@ -69,7 +75,7 @@ export class SipHost implements StackOwner {
   /** By the user part of their Contact. */
   readonly #agents = new Map<string, SipAgent>();
   #advertisedHost: string;
-  #media: DatagramSocket | undefined;
+  #media: readonly DatagramSocket[] = [];
 
   private constructor(network: SipNetwork, firstHops: readonly Hop[], host: string, clock: Clock, disableTcp: boolean) {
     const [firstHop] = firstHops;
@@ -92,7 +98,7 @@ export class SipHost implements StackOwner {
     host.#advertisedHost = network.advertised?.host ?? (WILDCARDS.has(bound) ? await towardsDevice() : bound);
     try {
       await host.stack.sockets.open();
-      host.#media = await bindMediaPort(bound);
+      host.#media = await bindMediaPorts(bound);
     } catch (error) {
       await host.close();
       throw error;
@@ -106,7 +112,7 @@ export class SipHost implements StackOwner {
   }
 
   get mediaAddress(): Address {
-    return { host: this.#advertisedHost, port: this.#media?.local.port ?? 0 };
+    return { host: this.#advertisedHost, port: this.#media[0]?.local.port ?? 0 };
   }
 
   async hopsTo(place: Place): Promise<Hop[]> {
@@ -131,7 +137,7 @@ export class SipHost implements StackOwner {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.stack.close(), this.#media?.close()]);
+    await Promise.all([this.stack.close(), ...this.#media.map((socket) => socket.close())]);
   }
 
   receiverOf(message: SipMessage): SipAgent | undefined {
