@@ -47,7 +47,7 @@ spec(
     const [alice] = await endpoints.sip('alice');
     await alice.makeCall(dut.number('answer')).sendRequest(bye().header('Call-ID', 'no-such-call'));
     const { message } = await alice.waitResponse(['2xx', '3xx', '4xx', '5xx', '6xx']);
-    expect(message.status, 'the status').toBe(481);
+    expect(message).toHaveStatus(481);
   },
 );
 

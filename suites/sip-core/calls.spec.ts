@@ -1,4 +1,5 @@
 import { ack, expect, invite, reply, request, scenario, sip, spec } from 'offhook';
+import { eventually } from './eventually.ts';
 
 const roles = ['proxy', 'b2bua'] as const;
 
@@ -104,7 +105,7 @@ spec(
     expect(held).toHaveBody(/^a=(?:recvonly|inactive)/m);
     await alice.resume();
     expect(alice).not.toBeOnHold();
-    await expect.poll(() => bob, { timeout: 10_000 }).not.toBeOnHold();
+    await eventually(() => expect(bob).not.toBeOnHold());
     await alice.endCall();
     await bob.waitEndCall();
   },
@@ -121,9 +122,7 @@ spec(
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     await alice.dial(bob);
     await bob.ring({ earlyMedia: true });
-    await expect
-      .poll(() => alice.calls[0]?.codec, { message: 'the codec before the answer', timeout: 10_000 })
-      .toBeDefined();
+    await eventually(() => expect(alice.calls[0]?.codec, 'the codec before the answer').toBeDefined());
     await Promise.all([alice.waitAnswer(), bob.answerCall()]);
   },
 );

@@ -194,6 +194,6 @@ spec(
   async ({ endpoints }) => {
     const [alice] = await endpoints.sip(unregistered);
     const { message } = await alice.register();
-    expect(message.header('Date'), 'the Date header').toBeDefined();
+    expect(message).toHaveHeader('Date');
   },
 );
