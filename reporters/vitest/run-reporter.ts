@@ -154,8 +154,21 @@ export class RunReporter implements Reporter {
   }
 
   #print(lines: readonly string[]): void {
-    this.#vitest.logger.log(lines.map((line) => (line === '' ? '' : ` ${line}`)).join('\n'));
+    const { logger, config } = this.#vitest;
+    const text = lines.map((line) => (line === '' ? '' : ` ${line}`)).join('\n');
+    if (isStdoutForMachines(config)) logger.error(text);
+    else logger.log(text);
   }
+}
+
+/** Text of ours after Vitest's JSON, XML or TAP would spoil it for the program that reads it. */
+function isStdoutForMachines({ reporters, outputFile }: Vitest['config']): boolean {
+  return reporters.some((reporter) => {
+    if (!Array.isArray(reporter)) return false;
+    const [name, options] = reporter as [string, { readonly outputFile?: string } | undefined];
+    const file = options?.outputFile ?? (typeof outputFile === 'string' ? outputFile : outputFile?.[name]);
+    return name.startsWith('tap') || (['json', 'junit'].includes(name) && file === undefined);
+  });
 }
 
 function sortKey(module: TestModule): string {

@@ -7,11 +7,11 @@ const workspace = useWorkspace();
 const INTERRUPTED = 'skipped: The run was interrupted.';
 
 /** One test finishes, one is in a call, one queues for the accounts, and one comes later. */
-async function startVitestInCall(test = {}) {
+async function startVitestInCall(options) {
   const device = await workspace.device();
   const dut = device.profile({ accounts: [{ range: '1001-1002', password: 'offhook' }] });
   const project = workspace.project({
-    'vitest.config.js': config({ dut }, test),
+    'vitest.config.js': config({ dut }, options),
     'a.test.ts': `import { test } from 'offhook';
       test('finished', ({ endpoints }) => endpoints.sip('alice'));
       test.concurrent.for(['in a call', 'queued'])('%s', async (_, { endpoints }) => {

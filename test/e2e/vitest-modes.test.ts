@@ -38,16 +38,18 @@ describe.concurrent('Vitest', () => {
     expect((await watching.signal('SIGINT')).status).toBe(130);
   });
 
-  test('takes the profile from OFFHOOK_DUT over the config, and only the tests that -t names', async () => {
+  test('takes the profile from OFFHOOK_DUT over the config, runs what -t names, and keeps its JSON sound', async () => {
     const device = await workspace.device();
     const project = workspace.project({
       'vitest.config.js': config({ dut: 'missing.yaml' }),
       'labs/other.yaml': device.profile({ name: 'other' }),
       'a.test.ts': `import 'offhook/suites/sip-core';\n${registering('wanted', 'unrelated')}`,
     });
-    const { status } = await project.vitest(['-t', 'SIP-REG-001|wanted'], { OFFHOOK_DUT: 'labs/other.yaml' });
+    const args = ['-t', 'SIP-REG-001|wanted', '--reporter=json'];
+    const { status, stdout, stderr } = await project.vitest(args, { OFFHOOK_DUT: 'labs/other.yaml' });
     expect([status, project.verdicts()]).toEqual([0, { 'SIP-REG-001': 'passed', wanted: 'passed' }]);
     expect([project.summary().device.name, device.users.length]).toEqual(['other', 2]);
+    expect([JSON.parse(stdout).numPassedTests, stderr]).toEqual([2, expect.stringContaining('2 passed, 0 failed')]);
   });
 
   test("points at an imported spec's own source when it fails", async () => {

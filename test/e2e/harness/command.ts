@@ -3,6 +3,7 @@ import { EventEmitter, once } from 'node:events';
 
 /** What the outer run, npm or a CI server has set, and a user's shell has not. */
 const INHERITED = /^(?:VITEST|OFFHOOK_|NODE_OPTIONS$|NODE_ENV$|TEST$|CI$|GITHUB_ACTIONS$|FORCE_COLOR$|INIT_CWD$)/;
+const OF_NPM_RUN = /^npm_(?:package_|lifecycle_|command$|config_local_prefix$)/;
 
 /** A child process in a process group of its own, as a shell starts it. */
 export class Command {
@@ -15,7 +16,7 @@ export class Command {
   #running = true;
 
   constructor(file, args, { cwd, env = {} }) {
-    const own = Object.entries(process.env).filter(([name]) => !INHERITED.test(name));
+    const own = Object.entries(process.env).filter(([name]) => !INHERITED.test(name) && !OF_NPM_RUN.test(name));
     this.#child = spawn(file, args, {
       cwd,
       env: { ...Object.fromEntries(own), NO_COLOR: '1', ...env },
