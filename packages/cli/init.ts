@@ -5,15 +5,18 @@ import { PACKAGE_ROOT } from './catalogue.ts';
 const CONFIG = 'vitest.config.mts';
 const FILES = [CONFIG, 'offhook.yaml', 'tests/call.test.ts', 'tsconfig.json'];
 
+function create(file: string): void {
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(file, readFileSync(join(PACKAGE_ROOT, 'fixtures/data/init', `${file}.txt`)), { flag: 'wx' });
+}
+
 /** Adds what a project needs to run a first test. A file that is there already is left as it is. */
 export function init(): number {
   const ownConfig = readdirSync('.').find((name) => /^vite(?:st)?\.config\.[cm]?[jt]s$/.test(name));
   for (const file of FILES) {
     const existing = file === CONFIG ? ownConfig : existsSync(file) ? file : undefined;
+    if (!existing) create(file);
     console.log(existing ? `kept     ${existing}` : `created  ${file}`);
-    if (existing) continue;
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, readFileSync(join(PACKAGE_ROOT, 'fixtures/data/init', `${file}.txt`)), { flag: 'wx' });
   }
   if (ownConfig && !readFileSync(ownConfig, 'utf8').includes('offhook/config')) {
     console.log(

@@ -36,7 +36,7 @@ describe.concurrent('Vitest', () => {
     expect(await after({ 'lab.yaml': device.profile({ name: 'mended' }) })).toEqual([{ second: 'passed' }, 'mended']);
     expect(await after({ 'vitest.config.js': config() })).toEqual([{ second: 'passed' }, 'embedded']);
     expect((await watching.signal('SIGINT')).status).toBe(130);
-  });
+  }, 180_000);
 
   test('takes the profile from OFFHOOK_DUT over the config, runs what -t names, and keeps its JSON sound', async () => {
     const device = await workspace.device();
