@@ -104,7 +104,7 @@ function describeSpec({ level, rule, needs }: SpecInfo): string {
 
 function environmentOf(device: DeviceInfo | undefined): Record<string, string> {
   const rows = {
-    Device: device && `${device.name}${device.embedded ? ' (embedded)' : ''}`,
+    Device: device?.name,
     Role: device?.role,
     Address: device?.address,
     Transport: device?.transport,
