@@ -27,10 +27,6 @@ export class Retransmitter {
     this.#schedule();
   }
 
-  get running(): boolean {
-    return this.#timer !== undefined;
-  }
-
   /** Goes on at the longest interval after the next repeat. */
   slowDown(): void {
     this.#interval = this.#backoff.longest;

@@ -42,10 +42,6 @@ export class Variables {
     this.#values.set(key, value);
   }
 
-  delete(name: string): void {
-    this.#values.delete(bare(name));
-  }
-
   all(): [string, Value][] {
     return [...Object.entries(this.#predefined()), ...this.#values];
   }

@@ -315,6 +315,16 @@ describe('a response', () => {
     expect(rig.sentBy(bob).slice(-2)).toEqual(['200 OK (CANCEL)', '487 Request Terminated (INVITE)']);
   });
 
+  test('goes to its own destination, or ends on Transport Failure over its own transport', async ({ rig }) => {
+    const [{ peer, alice }, other] = [await rig.facingPeer(), await rig.peer()];
+    peer.request('INVITE', alice);
+    await alice.waitRequest('INVITE').sendResponse(180, { destination: other.address });
+    await other.next(180);
+    expect(await rig.failureOf(alice.sendResponse(486, { transport: 'tcp' }))).toContain(
+      'sendResponse ended on Transport Failure',
+    );
+  });
+
   test('needs a request to answer', async ({ rig }) => {
     expect(await rig.failureOf((await rig.facingPeer()).alice.sendResponse(200))).toContain('no request to answer');
   });
