@@ -126,6 +126,15 @@ describe('session timers', () => {
     expect([refresh.get('Session-Expires'), refresh.get('CSeq')]).toEqual(['100;refresher=uac', `2 ${method}`]);
   });
 
+  test('a Min-SE from inside the dialog is repeated in later requests', async ({ rig }) => {
+    const { peer, alice } = await rig.inCallWithPeer();
+    const changing = alice.hold().resume();
+    (await peer.next('INVITE')).reply(422, { headers: ['Min-SE: 300'] });
+    (await peer.next('INVITE')).reply(200, { body: sdp(['m=audio 4000 RTP/AVP 0', 'a=recvonly']) });
+    expect((await peer.next('INVITE')).reply(200, { body: sdp() }).get('Min-SE')).toBe('300');
+    await changing;
+  });
+
   test('the other side ends a call that is not refreshed', async ({ rig }) => {
     const clock = new ManualClock();
     const { peer } = await rig

@@ -79,6 +79,8 @@ export class Dialog {
   awaitingAck: readonly Unacknowledged[] = [];
   awaitingPrack: Unacknowledged | undefined;
   peerAllowsUpdate = false;
+  /** The largest Min-SE that has come inside the dialog. */
+  leastInterval: number | undefined;
   sessionTimer: { readonly interval: number; readonly weRefresh: boolean; readonly timer: Timer } | undefined;
 
   constructor(

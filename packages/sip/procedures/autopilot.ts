@@ -14,7 +14,7 @@ import { answerIfDue, inviteHandler } from './invite-responses.ts';
 import { acceptNotify } from './subscriber.ts';
 import { upkeep } from './upkeep.ts';
 import { grantSubscription } from './notifier.ts';
-import { isIntervalTooSmall, MIN_SESSION_EXPIRES } from './session-timer.ts';
+import { isIntervalTooSmall, MIN_SESSION_EXPIRES, noteLeastInterval } from './session-timer.ts';
 
 /** What a user agent answers by itself, where a procedure looks after the call and no wait has taken the request. */
 
@@ -55,6 +55,7 @@ function refusalOfChange(agent: SipAgent, received: Received, dialog: Dialog): D
 }
 
 const change: Answer = async (agent, activity, received) => {
+  noteLeastInterval(received.dialog as Dialog, received.message);
   const refusal = refusalOfChange(agent, received, received.dialog as Dialog);
   if (refusal) return sendResponse(agent, activity, received, refusal);
   applySdp(agent, received);

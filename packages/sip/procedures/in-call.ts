@@ -10,7 +10,7 @@ import { CAPABILITIES } from './capabilities.ts';
 import { draftOf, exchange, requireStatus, withHeaders, type Concluded, type ExchangeOptions } from './exchange.ts';
 import { acknowledge, inviteHandler } from './invite-responses.ts';
 import { upkeep } from './upkeep.ts';
-import { armAsClient, longerInterval, refreshHeaders } from './session-timer.ts';
+import { armAsClient, longerInterval, noteLeastInterval, refreshHeaders } from './session-timer.ts';
 
 export interface Change {
   readonly method: 'INVITE' | 'UPDATE';
@@ -50,6 +50,7 @@ export async function renegotiate(
   const body: GeneratedSdp | undefined = offer && { generate: (media): string => media.createOffer(offer) };
   const retry = async (response: SipMessage, draft: Draft): Promise<Draft | undefined> => {
     const longer = longerInterval(response);
+    if (longer) noteLeastInterval(dialog, response);
     if (longer || response.status !== 491) return longer && withHeaders(draft, longer);
     await activity.sleep(glarePause(agent, dialog));
     await whenFree(activity, dialog, change);

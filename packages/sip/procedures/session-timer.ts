@@ -47,16 +47,28 @@ export function armAsClient(agent: SipAgent, dialog: Dialog, request: SipMessage
   arm(agent, dialog, (granted ?? asked)?.interval, granted?.refresher !== 'uas');
 }
 
-/** RFC 4028 §7.4: a refresh keeps the interval and the roles. */
-export function refreshHeaders({ sessionTimer }: Dialog): Record<string, string> {
-  return sessionTimer
-    ? { 'Session-Expires': `${sessionTimer.interval};refresher=${sessionTimer.weRefresh ? 'uac' : 'uas'}` }
-    : {};
+/** RFC 4028 §7.4: a refresh keeps the interval and the roles, and repeats the largest Min-SE of the dialog. */
+export function refreshHeaders({ sessionTimer, leastInterval }: Dialog): Record<string, string | number | undefined> {
+  const refresher = sessionTimer?.weRefresh ? 'uac' : 'uas';
+  return {
+    'Session-Expires': sessionTimer && `${sessionTimer.interval};refresher=${refresher}`,
+    'Min-SE': leastInterval,
+  };
+}
+
+function leastIntervalOf(message: SipMessage): number | undefined {
+  return seconds(splitParams(message.header('Min-SE') ?? '').value);
+}
+
+/** Takes the Min-SE of a 422 to our refresh, or of the other side's refresh. */
+export function noteLeastInterval(dialog: Dialog, message: SipMessage): void {
+  const least = leastIntervalOf(message);
+  if (least !== undefined) dialog.leastInterval = Math.max(least, dialog.leastInterval ?? 0);
 }
 
 /** RFC 4028 §7.3: the headers for another attempt after a 422. */
 export function longerInterval(response: SipMessage): Record<string, number> | undefined {
-  const least = response.status === 422 ? seconds(splitParams(response.header('Min-SE') ?? '').value) : undefined;
+  const least = response.status === 422 ? leastIntervalOf(response) : undefined;
   return least === undefined ? undefined : { 'Session-Expires': least, 'Min-SE': least };
 }
 
