@@ -2,7 +2,9 @@
 
 export type Resolution = 'SUCCESS' | 'WARNING' | 'FAILED';
 
-export type Transport = 'udp' | 'tcp' | 'tls' | 'ws' | 'wss';
+export const TRANSPORTS = ['udp', 'tcp', 'tls', 'ws', 'wss'] as const;
+
+export type Transport = (typeof TRANSPORTS)[number];
 
 /** An IP address, without brackets, and a port. */
 export interface Address {

@@ -231,8 +231,8 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
   }
 
   #recordRoute(transport: Transport): string {
-    const param = transport === 'udp' ? '' : `;transport=${transport === 'wss' ? 'ws' : transport}`;
-    return `<sip:${formatAddress(this.#address(transport))}${param};lr>`;
+    const params = { ...sip.transportParams(transport), lr: '' };
+    return `<${sip.formatUri({ scheme: 'sip', ...this.#address(transport), params })}>`;
   }
 
   #isOurs(text: string | undefined): boolean {

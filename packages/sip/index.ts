@@ -1,8 +1,7 @@
 export type { Call } from './agent/call.ts';
-export { hopsTo, placeOf } from './agent/host.ts';
+export { placeOf } from './agent/host.ts';
 export { domainOf, type SipAccount, type SipNetwork } from './agent/network.ts';
 export { userUri } from './agent/agent.ts';
-export { expiryOf } from './agent/bindings.ts';
 export { seconds } from './agent/subscription.ts';
 export * from './build/builder.ts';
 export type { Extraction } from './match/extract.ts';
@@ -17,4 +16,4 @@ export * from './transaction/identifiers.ts';
 export { InviteServerTransaction, type ServerTransaction } from './transaction/server.ts';
 export { SipStack, type Receiver, type StackOwner } from './transaction/stack.ts';
 export type { Timers } from './transaction/timers.ts';
-export { defaultPort, type Flow, type Hop } from './transport/flow.ts';
+export { defaultPort, transportParams, type Flow, type Hop } from './transport/flow.ts';

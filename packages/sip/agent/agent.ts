@@ -16,7 +16,7 @@ import { answerLeftovers, endCalls, reportUnheardErrors, signOff } from '../proc
 import type { ServerTransaction } from '../transaction/server.ts';
 import type { Receiver } from '../transaction/stack.ts';
 import type { Timers } from '../transaction/timers.ts';
-import type { Flow } from '../transport/flow.ts';
+import { transportParams, type Flow } from '../transport/flow.ts';
 import { Bindings } from './bindings.ts';
 import type { CallState } from './call.ts';
 import type { Dialog, Leg } from './dialog.ts';
@@ -82,10 +82,7 @@ export class SipAgent extends Actor implements Receiver {
     this.inbox = new WaitQueue(this.settings.queueLimit, (received) => received.automatic === true);
     this.uri = userUri(account.user, account.domain ?? host.domain);
     this.#contactUser = host.join(this, account.user);
-    // RFC 7118 §5.2: secure WebSocket is `ws` in a URI too.
-    const params = new Map(
-      host.transport === 'udp' ? [] : [['transport', host.transport === 'wss' ? 'ws' : host.transport]],
-    );
+    const params = transportParams(host.transport);
     this.contact = formatUri({ scheme: 'sip', user: this.#contactUser, ...host.advertised, params });
   }
 

@@ -121,6 +121,20 @@ export class Dialog {
     if (peer.header('Allow') !== undefined) this.peerAllowsUpdate = peer.hasToken('Allow', 'UPDATE');
   }
 
+  /** A second 2xx to the same INVITE takes the place of the first. */
+  awaitAck(waiting: Unacknowledged): void {
+    const kept = [...this.awaitingAck.filter(({ request }) => request !== waiting.request), waiting].slice(
+      -REMEMBERED_ACKS,
+    );
+    for (const old of this.awaitingAck) if (!kept.includes(old)) old.repeats?.cancel();
+    this.awaitingAck = kept;
+  }
+
+  awaitPrack(waiting: Unacknowledged): void {
+    this.awaitingPrack?.repeats?.cancel();
+    this.awaitingPrack = waiting;
+  }
+
   endSession(): void {
     this.session = 'ended';
     this.sessionTimer?.timer.cancel();

@@ -1,4 +1,4 @@
-import { Miss, messageOf, UsageError, type Address, type Clock, type Problem, type Transport } from '#core';
+import { Miss, messageOf, TRANSPORTS, UsageError, type Address, type Clock, type Problem, type Transport } from '#core';
 import { bindDatagram, localAddressFor, type DatagramSocket } from '#net';
 import { isIP } from 'node:net';
 import { locate } from '../locate/index.ts';
@@ -8,7 +8,6 @@ import type { Hop } from '../transport/flow.ts';
 import type { SipAgent } from './agent.ts';
 import { domainOf, type SipNetwork } from './network.ts';
 
-const TRANSPORTS: readonly Transport[] = ['udp', 'tcp', 'tls', 'ws', 'wss'];
 const WILDCARDS = new Set(['0.0.0.0', '::']);
 
 export interface Place {
@@ -26,12 +25,7 @@ export function placeOf(uri: SipUri): Place {
   return { host: uri.params.get('maddr') || uri.host, port: uri.port, transport, secure: uri.scheme === 'sips' };
 }
 
-export async function hopsTo(
-  place: Place,
-  network: SipNetwork,
-  disableTcp: boolean,
-  localHost?: string,
-): Promise<Hop[]> {
+async function hopsTo(place: Place, network: SipNetwork, disableTcp: boolean, localHost?: string): Promise<Hop[]> {
   // DNS chooses among these. One that is asked for by name is always looked up, so that its own failure shows.
   const usual: Transport[] = disableTcp ? ['udp', 'tls'] : ['udp', 'tcp', 'tls'];
   const transports = place.transport ? TRANSPORTS : usual;

@@ -4,6 +4,7 @@ import {
   messageOf,
   Miss,
   printable,
+  TRANSPORTS,
   UsageError,
   type Activity,
   type Transport,
@@ -78,7 +79,7 @@ function placeOfDestination(agent: SipAgent, destination: Destination, uri: stri
 export function chosenTransport(agent: SipAgent, { transport }: RoutingOptions): Transport | undefined {
   if (transport === 'lastSent') return agent.lastSent?.flow.transport ?? 'udp';
   if (transport === 'lastReceived') return agent.lastReceivedFlow?.transport ?? 'udp';
-  if (transport === undefined || ['udp', 'tcp', 'tls', 'ws', 'wss'].includes(transport)) return transport;
+  if (transport === undefined || TRANSPORTS.includes(transport)) return transport;
   throw new UsageError(`transport ${transport} is none of udp, tcp, tls, ws, wss, lastSent and lastReceived.`);
 }
 

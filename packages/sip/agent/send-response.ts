@@ -9,7 +9,7 @@ import { InviteServerTransaction, type ServerTransaction } from '../transaction/
 import { cappedBackoff, uncappedBackoff, type Timers } from '../transaction/timers.ts';
 import { defaultPort, transmitQuietly, type Flow } from '../transport/flow.ts';
 import type { SipAgent } from './agent.ts';
-import { REMEMBERED_ACKS, type Dialog } from './dialog.ts';
+import type { Dialog } from './dialog.ts';
 import { isSuccess, type Received } from './exchanges.ts';
 import { isReliable } from './judge.ts';
 import { receiveAck } from './receive.ts';
@@ -49,9 +49,14 @@ function automaticFields(
 function compose(agent: SipAgent, received: Received, draft: Draft, options: ResponseOptions): SipMessage {
   if (draft.bytes) return SipMessage.parse(draft.bytes);
   const { variables, host } = agent;
-  const media = draft.body && agent.mediaOf(received.leg ?? agent.legs.create(), received.dialog);
-  const context = media && { variables, media, mediaAddress: host.mediaAddress, earlierSdp: received.sdpSent };
-  const body = draft.body && context && makeBody(draft.body, context);
+  const body =
+    draft.body &&
+    makeBody(draft.body, {
+      variables,
+      media: agent.mediaOf(received.leg ?? agent.legs.create(), received.dialog),
+      mediaAddress: host.mediaAddress,
+      earlierSdp: received.sdpSent,
+    });
   const response = assemble(
     statusLine(draft.status ?? 0, draft.reason),
     automaticFields(agent, received, draft, options),
@@ -93,13 +98,8 @@ function awaitAcknowledgement(
   const resend = (): void => transmitQuietly(agent, response, flow, true);
   const repeats = timers.retransmit ? new Retransmitter(agent.session.clock, backoff, resend) : undefined;
   const waiting = { request, response, repeats, manual };
-  const before = isSuccess(response) ? dialog.awaitingAck : [dialog.awaitingPrack];
-  if (isSuccess(response))
-    dialog.awaitingAck = [...dialog.awaitingAck.filter((own) => own.request !== request), waiting].slice(
-      -REMEMBERED_ACKS,
-    );
-  else dialog.awaitingPrack = waiting;
-  for (const old of before) if (old && !dialog.awaitingAck.includes(old)) old.repeats?.cancel();
+  if (isSuccess(response)) dialog.awaitAck(waiting);
+  else dialog.awaitPrack(waiting);
   return repeats;
 }
 

@@ -79,6 +79,11 @@ class Search {
     );
   }
 
+  /** Only responses are wanted, and the test has sent nothing that they could answer. */
+  get lacksRequest(): boolean {
+    return this.#wanted.templates.every(([, { shape }], index) => shape.kind === 'response' && !this.#requests[index]);
+  }
+
   take(): Match | undefined {
     let output: string | undefined;
     const received = this.#agent.take((candidate) => (output = this.#outputOf(candidate)) !== undefined);
@@ -176,12 +181,12 @@ export async function takeMessage(
   accepts: (received: Received) => boolean = anything,
   reason?: string,
 ): Promise<Match> {
-  if (wanted.templates.every(([, template]) => template.shape.kind === 'response' && !requestOf(agent, template))) {
+  const search = new Search(agent, wanted, accepts);
+  if (search.lacksRequest) {
     throw new UsageError(
       'sendRequest() has sent nothing that this could answer. A procedure takes its own responses: after dial(), use waitRinging() or waitAnswer().',
     );
   }
-  const search = new Search(agent, wanted, accepts);
   const found = await activity.until(() => search.take() ?? (wanted.other ? undefined : search.hopeless()));
   if (!found || found instanceof Miss) throw found ?? search.timedOut(activity, reason);
   const { sent, message } = found.received;

@@ -14,7 +14,7 @@ import { answerIfDue, inviteHandler } from './invite-responses.ts';
 import { acceptNotify } from './subscriber.ts';
 import { upkeep } from './upkeep.ts';
 import { grantSubscription } from './notifier.ts';
-import { isIntervalTooSmall, MIN_SESSION_EXPIRES, noteLeastInterval } from './session-timer.ts';
+import { noteLeastInterval, refusalOfInterval } from './session-timer.ts';
 
 /** What a user agent answers by itself, where a procedure looks after the call and no wait has taken the request. */
 
@@ -45,7 +45,8 @@ function refusalOfChange(agent: SipAgent, received: Received, dialog: Dialog): D
   const isInvite = message.method === 'INVITE';
   const unsupported = unsupportedExtensions(message).join(', ');
   if (unsupported) return statusOf(420, { Unsupported: unsupported });
-  if (isIntervalTooSmall(message)) return statusOf(422, { 'Min-SE': MIN_SESSION_EXPIRES });
+  const tooSmall = refusalOfInterval(message);
+  if (tooSmall) return tooSmall;
   if (!isInvite && sdp === undefined) return undefined;
   if (media.state === 'offerSent' || (isInvite && isPending(dialog.ourInvite))) return statusOf(491);
   if (media.state === 'offerReceived' || (isInvite && dialog.theirInvite !== received)) {

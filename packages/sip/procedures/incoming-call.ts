@@ -16,7 +16,7 @@ import { statusOf, withHeaders, type Headers } from './exchange.ts';
 import { hangUp } from './in-call.ts';
 import { upkeep } from './upkeep.ts';
 import { cancelInvite } from './outgoing-call.ts';
-import { armAsServer, grantHeaders, isIntervalTooSmall, MIN_SESSION_EXPIRES } from './session-timer.ts';
+import { armAsServer, grantHeaders, refusalOfInterval } from './session-timer.ts';
 
 export interface WaitCallOptions {
   /** Takes only an INVITE that fits this template. */
@@ -141,9 +141,9 @@ export async function waitCall(
       (candidate) => isNewCall(candidate) && isUnanswered(candidate),
       'no call came',
     );
-    if (!isIntervalTooSmall(received.message)) return admit(agent, activity, received, manual);
-    // RFC 4028 §9: the caller tries again with a longer interval.
-    await sendResponse(agent, activity, received, statusOf(422, { 'Min-SE': MIN_SESSION_EXPIRES }));
+    const refusal = refusalOfInterval(received.message);
+    if (!refusal) return admit(agent, activity, received, manual);
+    await sendResponse(agent, activity, received, refusal);
   }
 }
 
@@ -277,8 +277,8 @@ export async function decline(agent: SipAgent, activity: Activity, call: CallSta
 /** What a phone on auto-answer does with a new INVITE. */
 export function answerByItself(agent: SipAgent, received: Received): void {
   upkeep(agent, 'auto-answer', async (activity) => {
-    if (isIntervalTooSmall(received.message))
-      return void (await sendResponse(agent, activity, received, statusOf(422, { 'Min-SE': MIN_SESSION_EXPIRES })));
+    const refusal = refusalOfInterval(received.message);
+    if (refusal) return void (await sendResponse(agent, activity, received, refusal));
     const call = await admit(agent, activity, received);
     try {
       await receiveCall(agent, activity, call, {});

@@ -1,12 +1,14 @@
 import type { SipAgent } from '../agent/agent.ts';
 import type { Dialog } from '../agent/dialog.ts';
 import { seconds } from '../agent/subscription.ts';
+import type { Draft } from '../build/builder.ts';
 import { splitParams, type SipMessage } from '../message/index.ts';
+import { statusOf } from './exchange.ts';
 import { hangUp, renegotiate } from './in-call.ts';
 import { upkeep } from './upkeep.ts';
 
 /** RFC 4028 §4 */
-export const MIN_SESSION_EXPIRES = 90;
+const MIN_SESSION_EXPIRES = 90;
 
 export function sessionInterval(
   message: SipMessage,
@@ -72,10 +74,11 @@ export function longerInterval(response: SipMessage): Record<string, number> | u
   return least === undefined ? undefined : { 'Session-Expires': least, 'Min-SE': least };
 }
 
-export function isIntervalTooSmall(request: SipMessage): boolean {
-  return (
-    request.hasToken('Supported', 'timer') && (sessionInterval(request)?.interval ?? Infinity) < MIN_SESSION_EXPIRES
-  );
+/** RFC 4028 §9: the 422 for a request whose interval is too small. Its sender tries again with a longer one. */
+export function refusalOfInterval(request: SipMessage): Draft | undefined {
+  const tooSmall =
+    request.hasToken('Supported', 'timer') && (sessionInterval(request)?.interval ?? Infinity) < MIN_SESSION_EXPIRES;
+  return tooSmall ? statusOf(422, { 'Min-SE': MIN_SESSION_EXPIRES }) : undefined;
 }
 
 /** RFC 4028 §9: the headers of our 2xx to an INVITE or an UPDATE. */

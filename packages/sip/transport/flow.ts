@@ -27,6 +27,11 @@ export function defaultPort(transport: Transport): number {
   return { udp: 5060, tcp: 5060, tls: 5061, ws: 80, wss: 443 }[transport];
 }
 
+/** How a URI names a transport. Secure WebSocket is `ws` there too (RFC 7118 §5.2). */
+export function transportParams(transport: Transport): Record<string, string> {
+  return transport === 'udp' ? {} : { transport: transport === 'wss' ? 'ws' : transport };
+}
+
 export function transmit(tap: Tap, message: SipMessage, flow: Flow, retransmission = false): Promise<void> {
   tap.record('sent', message, flow, retransmission);
   return flow.send(message.bytes);
