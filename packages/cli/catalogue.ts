@@ -14,12 +14,18 @@ export interface ShippedSpec extends SpecInfo {
   readonly file: string;
 }
 
+function specFilesOf(suite: string): string[] {
+  return readdirSync(new URL(suite, BUILT_SUITES), { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith('.spec.js'))
+    .map((name) => name.replaceAll('\\', '/'));
+}
+
 /** Every shipped spec, in the order of their ids within each suite. */
 export async function shippedSpecs(): Promise<ShippedSpec[]> {
   const specs: ShippedSpec[] = [];
   for (const suite of readdirSync(BUILT_SUITES).toSorted()) {
     const inSuite: ShippedSpec[] = [];
-    for (const name of readdirSync(new URL(suite, BUILT_SUITES)).filter((file) => file.endsWith('.spec.js'))) {
+    for (const name of specFilesOf(suite)) {
       catalogue.collected = [];
       await import(new URL(`${suite}/${name}`, BUILT_SUITES).href);
       const file = `suites/${suite}/${name.replace(/js$/, 'ts')}`;

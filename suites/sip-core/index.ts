@@ -1,6 +1,7 @@
 // Importing this from a test file declares the whole suite there.
-import './answering.spec.ts';
-import './calls.spec.ts';
-import './failed-calls.spec.ts';
-import './proxy.spec.ts';
-import './registration.spec.ts';
+import './b2bua/index.ts';
+import './called/index.ts';
+import './calling/index.ts';
+import './proxy/index.ts';
+import './registrar/index.ts';
+import './syntax/index.ts';

@@ -1,5 +1,5 @@
 import { ack, expect, invite, reply, request, scenario, sip, spec } from 'offhook';
-import { eventually } from './eventually.ts';
+import { eventually } from 'offhook/procedures';
 
 const roles = ['proxy', 'b2bua'] as const;
 

@@ -1,0 +1,4 @@
+// Importing this from a test file declares the whole suite there.
+import './events/index.ts';
+import './services/index.ts';
+import './sessions/index.ts';
