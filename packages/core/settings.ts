@@ -32,6 +32,8 @@ export interface SipSettings {
   readonly answerOptions: boolean;
   /** Seconds asked for in REGISTER. */
   readonly registerExpires: number;
+  /** The shortest session interval that is accepted, in seconds. */
+  readonly minSessionExpires: number;
   /** Audio codecs offered and accepted, best first. */
   readonly codecs: readonly string[];
   /** Milliseconds between STUN keep-alives, if the profile names a STUN server. */
@@ -118,6 +120,7 @@ export const DEFAULT_SETTINGS: Settings = {
     autoTrying: true,
     answerOptions: true,
     registerExpires: 600,
+    minSessionExpires: 90,
     codecs: ['PCMU', 'PCMA'],
     stunInterval: 15_000,
   },

@@ -114,6 +114,17 @@ describe('session timers', () => {
   });
 
   test.for([
+    [10, 10, 10],
+    [10, 9, 90],
+    [120, 90, 120],
+  ])('under a minimum of %i s, asking for %i s gives %i s', async ([least, asked, granted], { rig }) => {
+    const [alice, bob] = await rig.configure({ sip: { minSessionExpires: least } }).direct('alice', 'bob');
+    const [{ message }] = await connect(alice, bob, { sessionExpires: asked });
+    expect(message.header('Session-Expires')).toBe(`${granted};refresher=uac`);
+    expect(rig.warnings).toEqual([]);
+  });
+
+  test.for([
     ['UPDATE', ['Allow: UPDATE']],
     ['INVITE', []],
   ])('the refresher sends %s at half the interval', async ([method, allow], { rig }) => {

@@ -45,7 +45,7 @@ function refusalOfChange(agent: SipAgent, received: Received, dialog: Dialog): D
   const isInvite = message.method === 'INVITE';
   const unsupported = unsupportedExtensions(message).join(', ');
   if (unsupported) return statusOf(420, { Unsupported: unsupported });
-  const tooSmall = refusalOfInterval(message);
+  const tooSmall = refusalOfInterval(agent, message);
   if (tooSmall) return tooSmall;
   if (!isInvite && sdp === undefined) return undefined;
   if (media.state === 'offerSent' || (isInvite && isPending(dialog.ourInvite))) return statusOf(491);

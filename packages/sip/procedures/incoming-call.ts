@@ -143,7 +143,7 @@ export async function waitCall(
       (candidate) => isNewCall(candidate) && isUnanswered(candidate),
       'no call came',
     );
-    const refusal = refusalOfInterval(received.message);
+    const refusal = refusalOfInterval(agent, received.message);
     if (!refusal) return admit(agent, activity, received, manual);
     await sendResponse(agent, activity, received, refusal);
   }
@@ -279,7 +279,7 @@ export async function decline(agent: SipAgent, activity: Activity, call: CallSta
 /** What a phone on auto-answer does with a new INVITE. */
 export function answerByItself(agent: SipAgent, received: Received): void {
   upkeep(agent, 'auto-answer', async (activity) => {
-    const refusal = refusalOfInterval(received.message);
+    const refusal = refusalOfInterval(agent, received.message);
     if (refusal) return void (await sendResponse(agent, activity, received, refusal));
     const call = await admit(agent, activity, received);
     try {

@@ -7,8 +7,8 @@ import { statusOf } from './exchange.ts';
 import { hangUp, renegotiate } from './in-call.ts';
 import { upkeep } from './upkeep.ts';
 
-/** RFC 4028 §4 */
-const MIN_SESSION_EXPIRES = 90;
+/** RFC 4028 §5 */
+const LEAST_MIN_SE = 90;
 
 export function sessionInterval(
   message: SipMessage,
@@ -75,10 +75,10 @@ export function longerInterval(response: SipMessage): Record<string, number> | u
 }
 
 /** RFC 4028 §9: the 422 for a request whose interval is too small. Its sender tries again with a longer one. */
-export function refusalOfInterval(request: SipMessage): Draft | undefined {
-  const tooSmall =
-    request.hasToken('Supported', 'timer') && (sessionInterval(request)?.interval ?? Infinity) < MIN_SESSION_EXPIRES;
-  return tooSmall ? statusOf(422, { 'Min-SE': MIN_SESSION_EXPIRES }) : undefined;
+export function refusalOfInterval({ settings }: SipAgent, request: SipMessage): Draft | undefined {
+  const least = settings.minSessionExpires;
+  const tooSmall = request.hasToken('Supported', 'timer') && (sessionInterval(request)?.interval ?? Infinity) < least;
+  return tooSmall ? statusOf(422, { 'Min-SE': Math.max(least, LEAST_MIN_SE) }) : undefined;
 }
 
 /** RFC 4028 §9: the headers of our 2xx to an INVITE or an UPDATE. */
