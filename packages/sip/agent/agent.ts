@@ -19,6 +19,7 @@ import type { ServerTransaction } from '../transaction/server.ts';
 import type { Receiver } from '../transaction/stack.ts';
 import type { Timers } from '../transaction/timers.ts';
 import { transportParams, type Flow } from '../transport/flow.ts';
+import { Arrivals } from './arrivals.ts';
 import { Bindings } from './bindings.ts';
 import { bearerOfLeg, callMeant, newOfferAnswer } from './call-bearer.ts';
 import type { CallState } from './call.ts';
@@ -55,6 +56,7 @@ export class SipAgent extends MediaActor implements Receiver {
   readonly autoAnswer: boolean;
   readonly legs: Legs = new Legs();
   readonly bindings: Bindings = new Bindings();
+  readonly arrivals: Arrivals = new Arrivals();
   readonly inbox: WaitQueue<Received>;
   /** Requests that have no final response yet. */
   readonly unanswered = new Set<Received>();
@@ -172,7 +174,12 @@ export class SipAgent extends MediaActor implements Receiver {
         ? `sip.retransmissions.${direction}`
         : `sip.${direction}.${/^\w{1,20}$/.test(kind) ? kind : 'other'}`,
     );
-    if (direction === 'received') this.lastReceivedFlow = flow;
+    if (direction === 'received') {
+      this.lastReceivedFlow = flow;
+      this.arrivals.add(message, clock.now());
+      // Nothing else may wake a wait for a repeat, and it must wake after the transaction has seen it.
+      if (this.watchers.size > 0) queueMicrotask(() => this.changed());
+    }
     if (!journal.detailed) return;
     const { transport, local, remote } = flow;
     const { summary: label, bytes } = message;

@@ -14,6 +14,7 @@ import {
 } from '#core';
 import { MediaSteps } from '#media';
 import type { SipAgent } from '../agent/agent.ts';
+import type { Retransmission } from '../agent/arrivals.ts';
 import type { Received } from '../agent/exchanges.ts';
 import { applySdp, judge } from '../agent/judge.ts';
 import { sendRequest, type RequestOptions } from '../agent/send-request.ts';
@@ -26,6 +27,7 @@ import { takeMessage, watchFor, type Wanted } from '../match/wait.ts';
 import type { SipMessage } from '../message/index.ts';
 import { challengeAnswerer } from '../procedures/authentication.ts';
 import { InviteClientTransaction } from '../transaction/client.ts';
+import { InviteServerTransaction } from '../transaction/server.ts';
 import { transmit } from '../transport/flow.ts';
 import { place, redirected, requestToAnswer, type PlacementOptions } from './placement.ts';
 
@@ -59,6 +61,11 @@ export interface WaitOptions extends MessageStepOptions {
   readonly stray?: boolean;
   /** Our messages, by method or status, that go on being repeated after the match. All other repeats stop. */
   readonly keepRetransmitting?: Repeats;
+}
+
+export interface WaitRequestOptions extends WaitOptions {
+  /** False withholds the automatic 100 from an INVITE. Start the wait before the INVITE is sent. */
+  readonly trying?: boolean;
 }
 
 export interface WaitMessageOptions<Output extends string, Other extends boolean> extends Omit<
@@ -96,6 +103,11 @@ function detailOf(builder: MessageBuilder): string {
 
 function isPlain({ edits, body, tamper, startLine, uri, bytes }: Draft): boolean {
   return edits.length === 0 && [body, tamper, startLine, uri, bytes].every((part) => part === undefined);
+}
+
+function withholdTrying({ transaction }: Received): void {
+  if (transaction instanceof InviteServerTransaction && !transaction.withholdTrying())
+    throw new UsageError('The INVITE has had its 100 already. Start the wait before the INVITE is sent.');
 }
 
 /** The SIP functions that send and wait for single messages. They do nothing unasked. */
@@ -140,7 +152,7 @@ export class SipMessageSteps<Self> extends MediaSteps<Self, SipAgent> {
   }
 
   /** Waits for a request of this method, or one that fits the template. */
-  waitRequest(template?: string | Template, options: WaitOptions = {}): Waiting<Self> {
+  waitRequest(template?: string | Template, options: WaitRequestOptions = {}): Waiting<Self> {
     const wanted = template instanceof Template ? template : request(template);
     return this.#wait('waitRequest', { templates: [['OK', wanted]] }, options, 'request');
   }
@@ -178,6 +190,18 @@ export class SipMessageSteps<Self> extends MediaSteps<Self, SipAgent> {
     });
   }
 
+  /** Takes the next repeat of a message that this party has received, whether it has come already or comes in time. */
+  waitRetransmission(
+    original: SipMessage,
+    options: StepOptions = {},
+  ): Chain<Self, Done & Retransmission, Missed<'Timeout'>> {
+    return this.step('waitRetransmission', original?.summary ?? '', options, async (activity) => {
+      const repeat = await activity.until(() => this.actor.arrivals.takeRepeatOf(original));
+      if (!repeat) throw new Miss('Timeout', `the ${original.summary} did not come again ${activity.within}`);
+      return { output: 'OK' as const, ...repeat };
+    });
+  }
+
   /** Sends the last message again, byte for byte. The response that a repeated request draws can be waited for. */
   retransmitLastMessage(options: StepOptions = {}): Sending<Self> {
     return this.step('retransmitLastMessage', '', options, async (): Promise<WithMessage> => {
@@ -206,7 +230,7 @@ export class SipMessageSteps<Self> extends MediaSteps<Self, SipAgent> {
   #wait<Output extends string>(
     name: string,
     { templates }: Wanted,
-    options: WaitMessageOptions<string, boolean>,
+    options: WaitMessageOptions<string, boolean> & Pick<WaitRequestOptions, 'trying'>,
     kind: 'request' | 'response' | undefined,
   ): Waiting<Self, Output> {
     const detail = templates.map(([, template]) => String(template)).join(', or ');
@@ -227,6 +251,7 @@ export class SipMessageSteps<Self> extends MediaSteps<Self, SipAgent> {
         other: all.other,
         stray: all.stray,
       });
+      if (all.trying === false) withholdTrying(received);
       const { keepRetransmitting: keep, lenient } = all;
       this.#settleRepeats(
         received,

@@ -32,10 +32,11 @@ const DIAL = {
 export const SIP_OPTIONS: OptionTable<SipEndpoint, Exclude<keyof SipEndpoint, keyof MediaSteps<unknown> | NoStep>> = {
   sendRequest: { ...SEND, ...SIGNING, autoAck: true, redirect: true },
   sendResponse: { ...SEND, to: true },
-  waitRequest: WAIT,
+  waitRequest: { ...WAIT, trying: true },
   waitResponse: WAIT,
   waitMessage: { ...WAIT, other: true },
   waitNothing: {},
+  waitRetransmission: {},
   retransmitLastMessage: {},
   extractVariables: {},
   makeCall: { ...DIAL, expect: true },

@@ -62,6 +62,10 @@ export abstract class ServerTransaction {
     if (this.last) transmitQuietly(this.context.tap, this.last.response, this.last.flow, true);
   }
 
+  protected cancelTimer(): void {
+    this.#timer?.cancel();
+  }
+
   protected setTimer(milliseconds: number, action: () => void): void {
     this.#timer?.cancel();
     this.#timer = this.context.clock.after(milliseconds, action);
@@ -83,6 +87,12 @@ export class InviteServerTransaction extends ServerTransaction {
   /** Sends 100 unless the user has answered in time. */
   sendTryingSoon(flow: Flow): void {
     this.setTimer(TRYING_AFTER, () => this.sendTrying(flow));
+  }
+
+  /** Calls off the 100 that is due. False if a response has gone already. */
+  withholdTrying(): boolean {
+    if (!this.last) this.cancelTimer();
+    return !this.last;
   }
 
   sendTrying(flow: Flow): void {
