@@ -7,6 +7,9 @@ import type { Received, Sent } from './exchanges.ts';
 export interface Call {
   /** The Call-ID. */
   readonly id: string;
+  /** With the Call-ID, these name the dialog, as Replaces and Join do. Undefined until there is one. */
+  readonly localTag: string | undefined;
+  readonly remoteTag: string | undefined;
   readonly direction: 'outgoing' | 'incoming';
   readonly state: 'calling' | 'ringing' | 'connected' | 'ended';
   /** Who sent the BYE or the CANCEL. Undefined for a call that was refused. */
@@ -77,6 +80,12 @@ function viewOf(call: CallState): Call {
     id: call.id,
     direction: call.received ? 'incoming' : 'outgoing',
     remoteUri: (call.received ? call.invite.from : call.invite.to)?.uri ?? '',
+    get localTag(): string | undefined {
+      return call.dialog?.localTag;
+    },
+    get remoteTag(): string | undefined {
+      return call.dialog?.remoteTag;
+    },
     get state(): Call['state'] {
       return call.state;
     },

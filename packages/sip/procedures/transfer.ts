@@ -7,6 +7,7 @@ import { judge } from '../agent/judge.ts';
 import { sendResponse } from '../agent/send-response.ts';
 import { eventOf, findSubscription, isTerminating, type Subscription } from '../agent/subscription.ts';
 import { request } from '../match/template.ts';
+import { abridged, type UnlessOptions } from '../match/unless.ts';
 import { takeRequest } from '../match/wait.ts';
 import { parseNameAddress, parseUri, SipMessage } from '../message/index.ts';
 import { statusLine } from '../transaction/derived-messages.ts';
@@ -36,10 +37,11 @@ async function transferResult(agent: SipAgent, activity: Activity, subscription:
     if (status >= 300)
       throw new Miss('Rejected', `the transfer failed with ${line.slice(8)}`, { message: notification });
     if (status >= 200) return notification;
-    if (isTerminating(notification))
-      throw new Miss('Error', 'the subscription ended before any NOTIFY told the result', details);
     if (!status && notification.body.length > 0)
       throw new Miss('Error', `the NOTIFY is malformed: "${line}" is no status line`, details);
+    // RFC 3515 §2.4.4: ending the subscription while the call is still being tried is allowed.
+    if (isTerminating(notification))
+      throw new Miss(status ? 'Timeout' : 'Error', 'the subscription ended before any NOTIFY told the result', details);
   }
 }
 
@@ -79,9 +81,9 @@ function referredTarget(
 export async function followTransfer(
   agent: SipAgent,
   activity: Activity,
-  options: DialOptions,
+  options: DialOptions & UnlessOptions,
 ): Promise<{ message: SipMessage; call: CallState }> {
-  const received = await takeRefer(agent, activity);
+  const received = await takeRefer(agent, abridged(activity, options));
   const { message } = received;
   const target = referredTarget(message);
   await sendResponse(agent, activity, received, statusOf(target ? 202 : 400));

@@ -5,6 +5,7 @@ import { isNewCall, isUnanswered } from '../agent/exchanges.ts';
 import { resolveTarget } from '../agent/routing.ts';
 import { sendResponse } from '../agent/send-response.ts';
 import type { Target } from '../build/builder.ts';
+import { abridged, type UnlessOptions } from '../match/unless.ts';
 import type { SipMessage } from '../message/index.ts';
 import { adopt } from '../procedures/autopilot.ts';
 import { requireStatus, statusOf, withHeaders, type ExchangeOptions, type Headers } from '../procedures/exchange.ts';
@@ -115,9 +116,9 @@ export class SipCallSteps<Self> extends SipMessageSteps<Self> {
   }
 
   /** Waits for a call and leaves it open: `ring`, `answerCall`, `rejectCall`, `redirectCall` or `waitCancel` follows. */
-  waitCall(options: StepOptions & incoming.WaitCallOptions = {}): Calling<Self> {
+  waitCall(options: StepOptions & incoming.WaitCallOptions & UnlessOptions = {}): Calling<Self> {
     return this.#callStep('waitCall', '', options, async (activity, all) => {
-      const call = await incoming.waitCall(this.actor, activity, all);
+      const call = await incoming.waitCall(this.actor, abridged(activity, all), all);
       return [call, call.invite];
     });
   }
@@ -231,7 +232,7 @@ export class SipCallSteps<Self> extends SipMessageSteps<Self> {
   }
 
   /** Waits for a REFER, makes the call that it asks for, and reports back. The result has the REFER and the new call. */
-  followTransfer(options: StepOptions & outgoing.DialOptions = {}): Calling<Self> {
+  followTransfer(options: StepOptions & outgoing.DialOptions & UnlessOptions = {}): Calling<Self> {
     return this.#callStep('followTransfer', '', options, async (activity, all) => {
       const { call, message } = await transfers.followTransfer(this.actor, activity, all);
       return [call, message];
