@@ -4,6 +4,7 @@ export { domainOf, type SipAccount, type SipNetwork } from './agent/network.ts';
 export { userUri } from './agent/agent.ts';
 export { seconds } from './agent/subscription.ts';
 export * from './build/builder.ts';
+export * from './device-kit.ts';
 export type { Extraction } from './match/extract.ts';
 export * from './match/template.ts';
 export * from './message/index.ts';

@@ -26,7 +26,7 @@ export async function openEndpoint(
   try {
     agent = new SipAgent(name, cast, host, account, autoAnswer);
   } catch (error) {
-    if (!isShared) await host.close();
+    if (!isShared && host instanceof SipHost) await host.close();
     throw error;
   }
   if (impair !== undefined) agent.impair(impair);

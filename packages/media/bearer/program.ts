@@ -31,6 +31,8 @@ export interface Program {
   readonly sound?: Sound;
   readonly signals?: Signals;
   readonly encoded?: Encoded;
+  /** Of live sound: whether so many more milliseconds of it are there. Until they are, the stream falls behind. */
+  isReady?(milliseconds: number): boolean;
 }
 
 /** `sound` over and over, and silence after `duration`. */

@@ -70,3 +70,16 @@ test.for([
   run(0, 100);
   expect([new Set(steps()), packets[0].payload.length]).toEqual([new Set([step]), bytes]);
 });
+
+test('live sound that is late is waited for, and then sent whole', () => {
+  const { packets, run, steps, voice } = sending();
+  let ready = true;
+  voice.play({ duration: Infinity, needed: 0, sound: { render() {} }, isReady: () => ready });
+  run(0, 0);
+  ready = false;
+  run(10, 100);
+  expect(packets).toHaveLength(1);
+  ready = true;
+  run(110, 110);
+  expect([packets.length, new Set(steps())]).toEqual([6, new Set([160])]);
+});

@@ -68,6 +68,7 @@ export class AudioSender {
       this.#paused = true;
     }
     for (let sent = 0; this.#due <= time && sent < MAX_BURST; sent += 1) {
+      if (this.#voice.playing?.program.isReady?.(packetTime) === false) return;
       control.synchronize(this.#timestamp, this.#due, clockRate);
       this.#paused = !this.#sendSlot(packetTime);
       this.#voice.advance(packetTime);

@@ -25,7 +25,7 @@ import { bearerOfLeg, callMeant, newOfferAnswer } from './call-bearer.ts';
 import type { CallState } from './call.ts';
 import type { Dialog, Leg } from './dialog.ts';
 import { isUnanswered, type Received, type Sent } from './exchanges.ts';
-import type { SipHost } from './host.ts';
+import type { AgentHost } from './host.ts';
 import { Legs } from './legs.ts';
 import type { SipAccount } from './network.ts';
 import { receiveLoose, receiveRequest } from './receive.ts';
@@ -45,13 +45,15 @@ export function userUri(user: string, domain: string): string {
 
 /** The state of one SIP party. It follows dialogs from what is on the wire, whether a procedure or the test sent it. */
 export class SipAgent extends MediaActor implements Receiver {
-  readonly host: SipHost;
+  readonly host: AgentHost;
   readonly account: SipAccount;
   readonly settings: SipSettings;
   readonly mediaPorts: MediaPorts;
   /** The address of record. */
   readonly uri: string;
   readonly contact: string;
+  /** What follows the URI in Contact, such as `;isfocus`. */
+  contactParams = '';
   /** Answers whatever comes, as a phone on auto-answer does. */
   readonly autoAnswer: boolean;
   readonly legs: Legs = new Legs();
@@ -78,7 +80,7 @@ export class SipAgent extends MediaActor implements Receiver {
   readonly answeredByHand: Received[] = [];
   readonly #contactUser: string;
 
-  constructor(name: string, cast: Cast, host: SipHost, account: SipAccount, autoAnswer = false) {
+  constructor(name: string, cast: Cast, host: AgentHost, account: SipAccount, autoAnswer = false) {
     super(name, cast);
     cast.add(this);
     this.host = host;

@@ -53,6 +53,9 @@ export function firstPlace(network: SipNetwork): Place {
   return { ...place, transport: place.transport ?? (place.secure ? undefined : network.transport) };
 }
 
+/** What a party needs of its port. A device with a party for each call gives them all one stack. */
+export type AgentHost = Omit<SipHost, 'close' | keyof StackOwner>;
+
 /** One local SIP port and the parties on it. It closes when the last one leaves. */
 export class SipHost implements StackOwner {
   readonly network: SipNetwork;

@@ -128,9 +128,9 @@ function fromValue(agent: SipAgent, { leg, dialog }: Placement, to: string, meth
 
 /** RFC 3261 §8.1.1.8: a request for a sips URI needs a sips Contact. */
 export function contactFor(agent: SipAgent, requestUri: string): string {
-  return /^sips:/i.test(requestUri)
-    ? `<${agent.contact.replace('sip:', 'sips:').replace(';transport=tls', '')}>`
-    : `<${agent.contact}>`;
+  const { contact, contactParams } = agent;
+  const uri = /^sips:/i.test(requestUri) ? contact.replace('sip:', 'sips:').replace(';transport=tls', '') : contact;
+  return `<${uri}>${contactParams}`;
 }
 
 function automaticFields(
