@@ -1,21 +1,26 @@
 // Vitest's own JUnit reporter loses unhandled errors and skip reasons, and shows a test that never ran as passed.
 import type { Failure, Run, TestResult } from './run.ts';
-import { warningsOf } from './summary.ts';
-import { escapeMarkup, firstLine } from './text.ts';
+import { escapeMarkup, firstLine, groupPairs } from './text.ts';
+import { knownFindingsOf, warningsOf } from './warnings.ts';
 
 type Attributes = Readonly<Record<string, string | number>>;
 
 export function renderJunit({ results, error }: Run): string {
-  const byFile = new Map<string, TestResult[]>();
-  for (const result of results) {
-    const name = result.project === '' ? result.file : `${result.project}/${result.file}`;
-    byFile.set(name, byFile.get(name) ?? []);
-    byFile.get(name)?.push(result);
-  }
-  const suites = [...byFile].flatMap(([name, tests]) => renderSuite(name, tests));
+  const bySuite = groupPairs(results.map((result) => [suiteNameOf(result), result]));
+  const suites = [...bySuite].flatMap(([name, tests]) => renderSuite(name, tests));
   if (error !== undefined) suites.push(...renderRunError(error));
   const root = element('testsuites', { name: 'offhook', ...totals(results, error === undefined ? 0 : 1) }, suites);
   return ['<?xml version="1.0" encoding="UTF-8"?>', ...root, ''].join('\n');
+}
+
+/** A test file, or an area of the shipped specs, whose ids run across its files. */
+function suiteNameOf({ project, file, area }: TestResult): string {
+  return [project, area ?? file].filter(Boolean).join('/');
+}
+
+/** JUnit has no word for a known deviation, and it must count neither as passed nor as failed. */
+function isSkipped({ status }: TestResult): boolean {
+  return status === 'skipped' || status === 'known';
 }
 
 function totals(results: readonly TestResult[], errors: number): Attributes {
@@ -23,7 +28,7 @@ function totals(results: readonly TestResult[], errors: number): Attributes {
     tests: results.length + errors,
     failures: results.filter(({ status }) => status === 'failed').length,
     errors,
-    skipped: results.filter(({ status }) => status === 'skipped').length,
+    skipped: results.filter(isSkipped).length,
     time: seconds(results.reduce((sum, { duration }) => sum + duration, 0)),
   };
 }
@@ -41,8 +46,14 @@ function renderCase(classname: string, result: TestResult): string[] {
     const attributes = { message: firstLine(failure.message), type: failure.name };
     children.push(textElement('failure', attributes, result.failures.map(describeFailure).join('\n\n')));
   }
-  if (result.status === 'skipped') children.push(...element('skipped', { message: result.reason }, []));
-  const output = [...warningsOf(result).map((warning) => `WARNING ${warning}`), result.console].join('\n').trim();
+  if (isSkipped(result)) children.push(...element('skipped', { message: result.reason }, []));
+  const output = [
+    ...knownFindingsOf(result).map((finding) => `KNOWN ${finding}`),
+    ...warningsOf(result).map((warning) => `WARNING ${warning}`),
+    result.console,
+  ]
+    .join('\n')
+    .trim();
   if (output !== '') children.push(textElement('system-out', {}, output));
   return element('testcase', { classname, name: result.name, time: seconds(result.duration) }, children);
 }

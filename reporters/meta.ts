@@ -28,11 +28,27 @@ export interface DeviceInfo {
   readonly userAgent?: string | undefined;
 }
 
+/** A known deviation that a spec has shown in this run. */
+export interface KnownInfo {
+  readonly rule: string;
+  readonly evidence: string;
+  /** The failures that the entry covers. */
+  readonly failures: readonly string[];
+  /** The warnings that it covers, as the journal has their text. */
+  readonly warnings: readonly string[];
+}
+
 declare module 'vitest' {
   interface TaskMeta {
     /** Set at collection, so that a skipped spec has it too. */
     offhookSpec?: SpecInfo;
+    /** A shipped spec's own file, such as `suites/sip-core/proxy/calls.spec.ts`, whichever file has imported it. */
+    offhookSource?: string;
     /** Set at teardown. */
     offhookJournal?: PackedJournal;
+    /** Set at teardown. A test that has this and is skipped has failed or warned, as the profile said it would. */
+    offhookKnown?: KnownInfo;
+    /** The device that the test ran on, where a run has several. */
+    offhookDevice?: string;
   }
 }

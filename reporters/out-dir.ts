@@ -2,22 +2,26 @@ import { accessSync, constants, existsSync, rmSync, statSync } from 'node:fs';
 import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { messageOf, UsageError } from '#core';
+import { CONFORMANCE_FILE, renderConformancePage } from './conformance/page.ts';
 import { renderJunit } from './junit.ts';
-import type { Run } from './run.ts';
+import { hasSpecs, type Run, type TestResult } from './run.ts';
 import { summarize, SUMMARY_FILE } from './summary.ts';
 
-/** The `--out` folder. Four paths in it are ours; everything else is the user's. */
+/** The `--out` folder. Five paths in it are ours; everything else is the user's. */
 export class OutDir {
   readonly path: string;
   readonly allureResults: string;
   readonly html: string;
+  readonly conformance: string;
   readonly junit: string;
   readonly summary: string;
+  #pageIds: ReadonlyMap<TestResult, string> = new Map();
 
   constructor(path: string) {
     this.path = resolve(path);
     this.allureResults = join(this.path, 'allure-results');
     this.html = join(this.path, 'report', 'index.html');
+    this.conformance = join(this.path, 'report', CONFORMANCE_FILE);
     this.junit = join(this.path, 'junit.xml');
     this.summary = join(this.path, SUMMARY_FILE);
     assertWritable(this.path);
@@ -25,7 +29,7 @@ export class OutDir {
 
   /** Synchronous, so that it cannot interleave with an aborted run that is being written. */
   clear(): void {
-    for (const file of [this.summary, this.junit, this.html]) {
+    for (const file of [this.summary, this.junit, this.html, this.conformance]) {
       if (existsSync(file) && statSync(file).isFile()) rmSync(file);
     }
     rmSync(this.allureResults, { recursive: true, force: true });
@@ -41,12 +45,17 @@ export class OutDir {
 
   async writeAllureResults(run: Run): Promise<void> {
     const { writeAllureResults } = await import('./allure/results.ts');
-    writeAllureResults(run, this.allureResults);
+    this.#pageIds = writeAllureResults(run, this.allureResults);
   }
 
   async writeHtml(run: Run): Promise<void> {
     const { renderHtml } = await import('./allure/html.ts');
-    await replaceFile(this.html, await renderHtml(this.allureResults, run.device));
+    await replaceFile(this.html, await renderHtml(this.allureResults, run.device, hasSpecs(run)));
+  }
+
+  /** `linked` says that the Allure page lies beside it, so that each spec can lead to its ladder. */
+  writeConformance(run: Run, linked: boolean): Promise<void> {
+    return replaceFile(this.conformance, renderConformancePage(run, linked ? this.#pageIds : undefined));
   }
 }
 

@@ -1,5 +1,5 @@
 import type { JournalRecord, LogSettings } from '#core';
-import type { DeviceInfo, SpecInfo } from './meta.ts';
+import type { DeviceInfo, KnownInfo, SpecInfo } from './meta.ts';
 
 /** An error as the reports show it. Its text is free of colour codes and control characters. */
 export interface Failure {
@@ -19,6 +19,8 @@ export interface Place {
   readonly suite: string;
   /** What lies between the suite and the test: the file, then each `describe`. */
   readonly groups: readonly string[];
+  /** Of a shipped spec: its suite and the folder in it, such as `sip-core/proxy`. */
+  readonly area?: string;
 }
 
 /** A test, or a failure that belongs to no test: of a file, of a hook, or an unhandled error. */
@@ -27,8 +29,13 @@ export interface TestResult extends Place {
   /** The title after those of its `describe` blocks. A spec needs none to be told apart. */
   readonly name: string;
   readonly spec: SpecInfo | undefined;
-  readonly status: 'passed' | 'failed' | 'skipped';
-  /** Why it failed or was skipped; empty if it passed. */
+  /** The device that it ran on, where a run has several. */
+  readonly device: string | undefined;
+  /** `known` is a failure or a warning that the profile lists as a known deviation. */
+  readonly status: 'passed' | 'failed' | 'skipped' | 'known';
+  /** A failed test may have this too, if the entry covers only a part of what went wrong. */
+  readonly known: KnownInfo | undefined;
+  /** Why it failed, was skipped or is known; empty if it passed. */
   readonly reason: string;
   readonly failures: readonly Failure[];
   readonly start: number;
@@ -46,4 +53,11 @@ export interface Run {
   readonly interrupted: boolean;
   /** Why the run as a whole cannot pass: it did not start, or no test executed. */
   readonly error: string | undefined;
+  /** The ids of known deviations that name no spec. */
+  readonly strayDeviations?: readonly string[];
+}
+
+/** Only then is there a conformance table. */
+export function hasSpecs({ results }: Run): boolean {
+  return results.some(({ spec }) => spec !== undefined);
 }

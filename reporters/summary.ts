@@ -1,10 +1,12 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf, printable, printableLines, UsageError, type StreamFigures } from '#core';
+import { conformanceOf, type ConformanceRow } from './conformance/table.ts';
 import { mediaOf } from './journal/media.ts';
 import type { DeviceInfo } from './meta.ts';
 import type { Run, TestResult } from './run.ts';
-import { partyName } from './text.ts';
+import { groupPairs, partyName } from './text.ts';
+import { countWarnings, knownFindingsOf, warningsOf } from './warnings.ts';
 
 export const SUMMARY_FILE = 'summary.json';
 
@@ -29,13 +31,19 @@ export interface SummaryTest {
   readonly warnings: readonly string[];
   /** An older summary may lack it. */
   readonly media?: readonly SummaryStream[];
+  /** The device that it ran on, where a run has several. */
+  readonly device?: string;
+  /** The known deviation that it has shown, and the failures and warnings that were `seen`. */
+  readonly known?: { readonly rule: string; readonly evidence: string; readonly seen: readonly string[] };
 }
 
 /** `summary.json`. Keys may be added within a format; none is removed or changes its meaning. */
 export interface Summary {
   readonly format: 1;
+  /** An older summary lacks `known`, as it does `conformance`. */
   readonly totals: Readonly<Record<TestResult['status'] | 'warnings', number>>;
   readonly tests: readonly SummaryTest[];
+  readonly conformance: readonly ConformanceRow[];
   readonly outputs: Readonly<Record<string, Counts>>;
   readonly counters: Counts;
   readonly load: Readonly<Record<'attempted' | 'succeeded' | 'failed', number>>;
@@ -43,9 +51,11 @@ export interface Summary {
   readonly interrupted: boolean;
   /** Present if the run did not start, or no test executed. */
   readonly error?: string;
+  /** Present if known deviations name no spec: their ids. */
+  readonly strayDeviations?: readonly string[];
 }
 
-export function summarize({ results, device, interrupted, error }: Run): Summary {
+export function summarize({ results, device, interrupted, error, strayDeviations = [] }: Run): Summary {
   const journals = results.flatMap(({ journal }) => journal ?? []);
   const count = (status: TestResult['status']): number => results.filter((result) => result.status === status).length;
   return {
@@ -54,9 +64,11 @@ export function summarize({ results, device, interrupted, error }: Run): Summary
       passed: count('passed'),
       failed: count('failed'),
       skipped: count('skipped'),
-      warnings: journals.reduce((sum, { warnings }) => sum + warnings, 0),
+      known: count('known'),
+      warnings: results.reduce((sum, result) => sum + countWarnings(result), 0),
     },
     tests: results.map(summarizeTest),
+    conformance: conformanceOf(results),
     outputs: merge(
       journals.map(({ outputs }) => outputs),
       addCounts,
@@ -66,6 +78,7 @@ export function summarize({ results, device, interrupted, error }: Run): Summary
     device: device === undefined ? null : publicFields(device),
     interrupted,
     ...(error === undefined ? {} : { error: printableLines(error) }),
+    ...(strayDeviations.length === 0 ? {} : { strayDeviations }),
   };
 }
 
@@ -83,17 +96,21 @@ export async function readSummary(outDir: string): Promise<Summary> {
   return summary as Summary;
 }
 
-export function warningsOf({ journal }: TestResult): string[] {
-  return (journal?.entries ?? []).flatMap((entry) =>
-    entry.kind === 'warning' ? `${printable(partyName(entry.party))}: ${printableLines(entry.text)}` : [],
-  );
-}
-
 function summarizeTest(result: TestResult): SummaryTest {
-  const { spec, name, status, reason, suite, file, duration } = result;
-  const warnings = warningsOf(result);
-  const media = streamsOf(result);
-  return { id: spec?.id ?? '', name, status, reason, suite, file, duration: Math.round(duration), warnings, media };
+  const { spec, name, status, reason, suite, file, duration, device, known } = result;
+  return {
+    id: spec?.id ?? '',
+    name,
+    status,
+    reason,
+    suite,
+    file,
+    duration: Math.round(duration),
+    warnings: warningsOf(result),
+    media: streamsOf(result),
+    ...(device === undefined ? {} : { device }),
+    ...(known && { known: { rule: known.rule, evidence: known.evidence, seen: knownFindingsOf(result) } }),
+  };
 }
 
 function streamsOf({ journal }: TestResult): SummaryStream[] {
@@ -122,11 +139,6 @@ function merge<Value>(
   tables: readonly Readonly<Record<string, Value>>[],
   combine: (values: Value[]) => Value,
 ): Record<string, Value> {
-  const byKey = new Map<string, Value[]>();
-  for (const [key, value] of tables.flatMap((table) => Object.entries(table))) {
-    const values = byKey.get(key) ?? [];
-    values.push(value);
-    byKey.set(key, values);
-  }
+  const byKey = groupPairs(tables.flatMap((table) => Object.entries(table)));
   return Object.fromEntries([...byKey.keys()].toSorted().map((key) => [key, combine(byKey.get(key) ?? [])]));
 }

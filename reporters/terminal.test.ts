@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { summarize } from './summary.ts';
 import { renderTerminalSummary, renderVerdict } from './terminal.ts';
-import { DEVICE, HOSTILE, journalOf, resultOf, runOf, SPEC, warning } from './testing/journals.ts';
+import { DEVICE, HOSTILE, journalOf, knownResult, resultOf, runOf, SPEC, warning } from './testing/journals.ts';
 
 function render(run) {
   const summary = summarize(run);
@@ -59,4 +59,24 @@ test("a device's text cannot steer the terminal", () => {
   const text = render(runOf(results, { device: { ...DEVICE, name: HOSTILE, address: HOSTILE }, error: HOSTILE }));
   expect(text).toContain('\\x1b[2J');
   for (const character of ['\x1b', '\0', '\u202e']) expect(text).not.toContain(character);
+});
+
+test('300 skips for 20 reasons take a line for each reason, the most frequent first', () => {
+  const results = Array.from({ length: 300 }, (_, index) => {
+    const spec = { ...SPEC, id: `SIP-X-${String(index + 1).padStart(3, '0')}` };
+    return resultOf({ spec, status: 'skipped', reason: index < 190 ? `needs ${index % 19}` : 'needs a ua' });
+  });
+  const lines = render(runOf(results)).split('\n');
+  expect(lines.slice(0, 3)).toEqual([
+    'Skipped (300)',
+    '  110  needs a ua  SIP-X-191..300',
+    '   10  needs 0  SIP-X-001, SIP-X-020, SIP-X-039, SIP-X-058, SIP-X-077, SIP-X-096 and 4 more',
+  ]);
+  expect(lines).toHaveLength(23);
+});
+
+test('a known deviation is listed as known, and its warning is not counted again', () => {
+  const journal = journalOf([warning(0, 'lab', 'no Date')]);
+  const known = knownResult({ journal }, { failures: [], warnings: ['no Date'] });
+  expect(render(runOf([known], { strayDeviations: ['SIP-REG-999'] }))).toMatchInlineSnapshot();
 });

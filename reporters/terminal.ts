@@ -1,24 +1,28 @@
 import { printable } from '#core';
 import type { Summary, SummaryTest } from './summary.ts';
-import { alignColumns, firstLine, plural } from './text.ts';
+import { alignColumns, firstLine, groupPairs, plural } from './text.ts';
 
 const WIDTH = 100;
 const MAX_LINES = 12;
 const MAX_STEPS = 40;
-const MAX_NAMES = 4;
 
 /** What Vitest's own summary does not say. Empty sections are left out. */
 export function renderTerminalSummary(summary: Summary): string[] {
+  const known = describeKnown(summary.tests);
+  const strays = summary.strayDeviations ?? [];
   return [
     ...section('Outputs', describeOutputs(summary.outputs), MAX_STEPS),
     ...section('Counters', describeCounters(summary.counters), MAX_LINES),
     ...section(`Warnings (${summary.totals.warnings})`, describeWarnings(summary.tests), 2 * MAX_LINES),
-    ...section(`Skipped (${summary.totals.skipped})`, describeSkips(summary.tests), 2 * MAX_LINES),
+    ...section(`Known deviations (${known.length})`, known, 2 * MAX_LINES),
+    ...section('Known deviations that name no spec: correct or remove them', wrap(strays, WIDTH - 2), MAX_LINES),
+    ...section(`Skipped (${summary.totals.skipped})`, describeSkips(summary.tests), 3 * MAX_LINES),
   ];
 }
 
 export function renderVerdict({ totals, device, interrupted, error }: Summary): string[] {
-  const counts = `${totals.passed} passed, ${totals.failed} failed, ${totals.skipped} skipped`;
+  const known = totals.known > 0 ? `${plural(totals.known, 'known deviation')}, ` : '';
+  const counts = `${totals.passed} passed, ${totals.failed} failed, ${known}${totals.skipped} skipped`;
   const against = device === null ? '' : ` against ${printable(device.name)} (${printable(device.address)})`;
   return [
     `${counts}, ${plural(totals.warnings, 'warning')}${against}`,
@@ -52,35 +56,58 @@ function describeCounters(counters: Summary['counters']): string[] {
 }
 
 function describeWarnings(tests: readonly SummaryTest[]): string[] {
-  return listByText(tests.flatMap((test) => [...new Set(test.warnings)].map((warning) => [warning, test] as const)));
+  const pairs = tests.flatMap((test) => test.warnings.map((warning) => [headline(warning), test] as const));
+  return [...groupPairs(pairs)].flatMap(([text, warned]) => [text, `  ${listTests([...new Set(warned)], WIDTH - 4)}`]);
 }
 
+function describeKnown(tests: readonly SummaryTest[]): string[] {
+  return alignColumns(tests.flatMap(({ id, known }) => (known ? [[id, headline(known.evidence)] as const] : [])));
+}
+
+/** A line for each reason, the most frequent first. */
 function describeSkips(tests: readonly SummaryTest[]): string[] {
-  return listByText(tests.filter(({ status }) => status === 'skipped').map((test) => [test.reason, test]));
+  const skipped = tests.filter(({ status }) => status === 'skipped');
+  const groups = [...groupPairs(skipped.map((test) => [headline(test.reason), test]))];
+  const digits = String(skipped.length).length;
+  return groups
+    .toSorted(([, first], [, second]) => second.length - first.length)
+    .map(([reason, group]) => {
+      const start = `${String(group.length).padStart(digits)}  ${reason}  `;
+      return start + listTests(group, WIDTH - 2 - start.length);
+    });
 }
 
-/** Each text once, with the tests that have it below. */
-function listByText(pairs: readonly (readonly [string, SummaryTest])[]): string[] {
-  const groups = groupPairs(
-    pairs.map(([text, { id, name }]) => [printable(firstLine(text), 200), printable(id || name, 60)]),
-  );
-  return [...groups].flatMap(([text, names]) => {
-    const rest = names.length > MAX_NAMES ? ` and ${names.length - MAX_NAMES} more` : '';
-    return [text, `  ${names.slice(0, MAX_NAMES).join(', ')}${rest}`];
-  });
+function headline(text: string): string {
+  return printable(firstLine(text), 200);
+}
+
+/** As many as fit in `width`, and at least one. Ids that follow one another are a range: `SIP-UA-001..040`. */
+function listTests(tests: readonly SummaryTest[], width: number): string {
+  const runs: SummaryTest[][] = [];
+  for (const test of tests) {
+    const run = runs.at(-1);
+    if (run && follows(test.id, run.at(-1)?.id ?? '')) run.push(test);
+    else runs.push([test]);
+  }
+  let [line, names, left] = ['', '', tests.length];
+  for (const run of runs) {
+    const [first = '', ...others] = run.map(({ id, name }) => printable(id || name, 60));
+    names += `${names && ', '}${first}${others.at(-1)?.replace(/^.*-/, '..') ?? ''}`;
+    left -= run.length;
+    const longer = left > 0 ? `${names} and ${left} more` : names;
+    if (line !== '' && longer.length > width) break;
+    line = longer;
+  }
+  return line;
+}
+
+function follows(id: string, previous: string): boolean {
+  const [, prefix, number] = /^(.*-)(\d+)$/.exec(previous) ?? [];
+  return prefix !== undefined && id === prefix + String(Number(number) + 1).padStart(number?.length ?? 0, '0');
 }
 
 function describeCount([name, count]: readonly [string, number]): string {
   return `${printable(name, 40)} ×${count}`;
-}
-
-function groupPairs(pairs: readonly (readonly [string, string])[]): Map<string, string[]> {
-  const groups = new Map<string, string[]>();
-  for (const [key, value] of pairs) {
-    groups.set(key, groups.get(key) ?? []);
-    groups.get(key)?.push(value);
-  }
-  return groups;
 }
 
 function alignWrapped(rows: readonly (readonly [string, readonly string[]])[]): string[] {

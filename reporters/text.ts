@@ -38,3 +38,16 @@ export function alignColumns(rows: readonly (readonly [string, string])[]): stri
   const width = rows.reduce((widest, [label]) => Math.max(widest, label.length), 0);
   return rows.map(([label, value]) => `${label.padEnd(width)}  ${value}`);
 }
+
+export function groupPairs<Value>(pairs: readonly (readonly [string, Value])[]): Map<string, Value[]> {
+  const groups = new Map<string, Value[]>();
+  for (const [key, value] of pairs) {
+    groups.set(key, groups.get(key) ?? []);
+    groups.get(key)?.push(value);
+  }
+  return groups;
+}
+
+/** Digits count as numbers, so §9 comes before §10. */
+export const compareNaturally: (first: string, second: string) => number = new Intl.Collator('en', { numeric: true })
+  .compare;

@@ -3,13 +3,15 @@ import type { Failure } from '../run.ts';
 export interface Category {
   readonly name: string;
   /** `failed` is the device's fault; `broken` is a mistake in the test or its set-up. */
-  readonly status: 'failed' | 'broken';
+  readonly status: 'failed' | 'broken' | 'skipped';
   /** How the status message begins. */
   readonly start: string;
 }
 
 const STEP = 'StepFailure: [^\\n]*';
 const OTHER: Category = { name: 'Error in the test code', status: 'broken', start: '' };
+/** Allure has no status for these. As skipped, they neither pass nor turn the report red. */
+const KNOWN: Category = { name: 'Known deviation', status: 'skipped', start: 'Known deviation \\(' };
 
 /** The first that matches counts. */
 const CATEGORIES: readonly Category[] = [
@@ -38,7 +40,7 @@ export function categoryOf(message: string): Category {
 
 /** For Allure 3's configuration and for Allure 2's `categories.json`, whose pattern must match the whole message. */
 export function categoryRules(): { name: string; matchedStatuses: Category['status'][]; messageRegex: string }[] {
-  return CATEGORIES.map(({ name, status, start }) => ({
+  return [...CATEGORIES, KNOWN].map(({ name, status, start }) => ({
     name,
     matchedStatuses: [status],
     messageRegex: `^${start}[\\s\\S]*`,

@@ -1,8 +1,9 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { OutDir } from '../out-dir.ts';
 import { embeddedJson, folderWith } from '../testing/folders.ts';
-import { DEVICE, failedResult, resultOf, runOf } from '../testing/journals.ts';
+import { DEVICE, failedResult, knownResult, resultOf, runOf, SPEC } from '../testing/journals.ts';
 import { renderHtml } from './html.ts';
 import { writeAllureResults } from './results.ts';
 import { seal } from './seal.ts';
@@ -78,4 +79,28 @@ test("the style that keeps a long ladder at full height names an element of Allu
   const [, testId] = /<style>\[data-testid="([\w-]+)"\] img \{ max-height: none/.exec(html);
   const [, application] = /src="data:text\/javascript;base64,([^"]*)"/.exec(html);
   expect(Buffer.from(application, 'base64').includes(`"data-testid":"${testId}"`)).toBe(true);
+});
+
+test('a known deviation has its category, and the conformance table leads to its page', async () => {
+  const folder = new OutDir(folderWith());
+  const skipped = resultOf({ spec: { ...SPEC, id: 'SIP-REG-002' }, status: 'skipped', reason: 'No account.' });
+  const run = runOf([knownResult({ title: 'known', device: 'embedded pbx' }), skipped]);
+  await folder.writeAllureResults(run);
+  await folder.writeHtml(run);
+  await folder.writeConformance(run, true);
+  const html = readFileSync(folder.html, 'utf8');
+
+  const { roots, nodes } = embeddedJson(html, 'widgets/categories.json');
+  expect(roots.map((id) => [nodes[id].name, nodes[id].statistic.total])).toEqual([['Known deviation', 1]]);
+  const [, page] = /href="index.html#(\w+)">SIP-REG-001</.exec(readFileSync(folder.conformance, 'utf8'));
+  expect(embeddedJson(html, `data/test-results/${page}.json`)).toMatchObject({
+    name: 'known',
+    status: 'skipped',
+    error: { message: 'Known deviation (RFC 3261 §10.3): It answers 500.\n\nexpected 200' },
+    parameters: [{ name: 'device', value: 'embedded pbx' }],
+  });
+  expect(html).toContain('<body><a href="conformance.html"');
+  expect(embeddedJson(html, 'widgets/globals.json').attachments).toMatchObject([
+    { name: 'Conformance by RFC section' },
+  ]);
 });

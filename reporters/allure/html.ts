@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { printable } from '#core';
+import { CONFORMANCE_FILE } from '../conformance/page.ts';
 import type { DeviceInfo } from '../meta.ts';
 import { plainText } from '../text.ts';
 import { categoryRules } from './categories.ts';
@@ -15,9 +16,18 @@ const TIME_LIMIT = 600_000;
 const FULL_HEIGHT = '<style>[data-testid="image-attachment-content"] img { max-height: none !important }</style>';
 /** Allure's application starts before its data is parsed. Unless this exists by then, it looks for files and stays empty. */
 const AWAIT_DATA = '<script>window.allureReportData = {};</script>';
+/** Allure has no option for a link of our own, so this one lies over the empty middle of its top bar. */
+const CONFORMANCE_LINK =
+  `<a href="${CONFORMANCE_FILE}" style="position:fixed;top:6px;left:50%;transform:translateX(-50%);z-index:10;` +
+  'padding:4px 12px;border-radius:6px;background:#2457c5;color:#fff;font:600 13px/20px system-ui,sans-serif;' +
+  'text-decoration:none">Conformance by RFC section</a>';
 
 /** The whole report as one page. */
-export async function renderHtml(resultsDir: string, device: DeviceInfo | undefined): Promise<string> {
+export async function renderHtml(
+  resultsDir: string,
+  device: DeviceInfo | undefined,
+  hasConformance = false,
+): Promise<string> {
   const scratch = await mkdtemp(join(tmpdir(), 'offhook-report-'));
   try {
     const [config, output] = [join(scratch, 'allurerc.json'), join(scratch, 'report')];
@@ -26,7 +36,8 @@ export async function renderHtml(resultsDir: string, device: DeviceInfo | undefi
     const said = await runAllure(['generate', basename(resultsDir), '--config', config], dirname(resultsDir));
     const page = join(output, 'index.html');
     if (!existsSync(page)) throw new Error(`Allure wrote no page. ${said}`);
-    return seal(await readFile(page, 'utf8')).replace('</head>', `${FULL_HEIGHT}${AWAIT_DATA}</head>`);
+    const html = seal(await readFile(page, 'utf8')).replace('</head>', `${FULL_HEIGHT}${AWAIT_DATA}</head>`);
+    return hasConformance ? html.replace('<body>', `<body>${CONFORMANCE_LINK}`) : html;
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }

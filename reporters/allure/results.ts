@@ -1,15 +1,19 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import AllureVitestReporter, { type AllureVitestReporterConfig } from 'allure-vitest/reporter';
 import type { RunnerTask } from 'vitest';
 import type { Vitest } from 'vitest/node';
 import { printable } from '#core';
+import { renderConformancePage } from '../conformance/page.ts';
 import type { DeviceInfo, SpecInfo } from '../meta.ts';
-import type { Run, TestResult } from '../run.ts';
+import { hasSpecs, type Run, type TestResult } from '../run.ts';
 import { escapeMarkup } from '../text.ts';
+import { countWarnings, knownFindingsOf } from '../warnings.ts';
 import { attachmentsOf } from './attachments.ts';
 import { categoryOf, categoryRules, statusMessage } from './categories.ts';
 import { stepMessages } from './messages.ts';
-import { ruleLinks } from './rule-links.ts';
+import { ruleLinks } from '../rule-links.ts';
 import { stepsOf } from './steps.ts';
 
 type Listener = NonNullable<AllureVitestReporterConfig['listeners']>[number];
@@ -19,8 +23,13 @@ type Categories = NonNullable<AllureVitestReporterConfig['categories']>;
 /** These would hold the path that the package is installed at. */
 const PATH_LABELS = new Set(['package', '_fallbackTestCaseId']);
 
-/** Hands each result to allure-vitest as a finished task, with the runtime messages that a worker would have sent. */
-export function writeAllureResults({ results, device }: Run, resultsDir: string): void {
+/**
+ * Hands each result to allure-vitest as a finished task, with the runtime messages that a worker would have sent.
+ * Returns the id of each result's page in the HTML report.
+ */
+export function writeAllureResults(run: Run, resultsDir: string): Map<TestResult, string> {
+  const { results, device } = run;
+  const pageIds = new Map<TestResult, string>();
   let complete: (allure: AllureResult) => void;
   const reporter = new AllureVitestReporter({
     resultsDir,
@@ -33,9 +42,22 @@ export function writeAllureResults({ results, device }: Run, resultsDir: string)
   const identities = new Set<string>();
   for (const result of results) {
     const identity = identify(result, identities);
-    complete = (allure) => describe(allure, result, identity);
+    complete = (allure): void => {
+      describe(allure, result, identity);
+      pageIds.set(result, createHash('md5').update(allure.uuid).digest('hex'));
+    };
     reporter.handleTask(toTask(result, device));
   }
+  if (hasSpecs(run)) attachConformance(run, resultsDir);
+  return pageIds;
+}
+
+/** For an Allure server, and for a report that is passed on without the page beside it. */
+function attachConformance(run: Run, resultsDir: string): void {
+  const source = `${randomUUID()}-attachment.html`;
+  const attachments = [{ name: 'Conformance by RFC section', type: 'text/html', source }];
+  writeFileSync(join(resultsDir, source), renderConformancePage(run));
+  writeFileSync(join(resultsDir, `${randomUUID()}-globals.json`), JSON.stringify({ attachments, errors: [] }));
 }
 
 /** The same from run to run, and never shared: Allure takes a second result for a retry and hides the first. */
@@ -55,7 +77,7 @@ function toTask(result: TestResult, device: DeviceInfo | undefined): RunnerTask 
     name: result.title,
     file: { filepath: result.file },
     meta: { allureRuntimeMessages: [...steps, ...attachmentsOf(result, device)] },
-    result: { state: result.status === 'skipped' ? 'skip' : 'pass', startTime: result.start },
+    result: { state: ['skipped', 'known'].includes(result.status) ? 'skip' : 'pass', startTime: result.start },
   };
   return task as unknown as RunnerTask;
 }
@@ -68,13 +90,16 @@ function describe(allure: AllureResult, result: TestResult, identity: string): v
   allure.titlePath = [project, suite, ...groups].filter(Boolean);
   allure.stop = Math.round(result.start + result.duration);
   allure.labels = [...allure.labels.filter(({ name }) => !PATH_LABELS.has(name)), ...labelsOf(result)];
+  // Excluded from the history id, which stays the spec's own.
+  if (result.device) allure.parameters.push({ name: 'device', value: result.device, excluded: true });
   if (spec) {
     allure.links.push(...ruleLinks(spec.rule));
     allure.descriptionHtml = describeSpec(spec);
   }
   const [failure] = result.failures;
   if (failure === undefined) {
-    allure.statusDetails = result.status === 'skipped' ? { message: result.reason } : {};
+    allure.statusDetails =
+      result.status === 'passed' ? {} : { message: [result.reason, ...knownFindingsOf(result)].join('\n\n') };
     return;
   }
   const message = statusMessage(result.failures);
@@ -82,7 +107,8 @@ function describe(allure: AllureResult, result: TestResult, identity: string): v
   allure.statusDetails = { message, trace: failure.trace, expected: failure.expected, actual: failure.actual };
 }
 
-function labelsOf({ project, suite, groups, spec, journal, retries }: TestResult): AllureResult['labels'] {
+function labelsOf(result: TestResult): AllureResult['labels'] {
+  const { project, suite, groups, spec, known, retries } = result;
   const labels = [
     { name: 'parentSuite', value: project },
     { name: 'suite', value: suite },
@@ -90,7 +116,8 @@ function labelsOf({ project, suite, groups, spec, journal, retries }: TestResult
     { name: 'spec', value: spec?.id ?? '' },
     { name: 'level', value: spec?.level ?? '' },
     { name: 'tag', value: spec?.level ?? '' },
-    { name: 'tag', value: journal?.warnings ? 'warning' : '' },
+    { name: 'tag', value: countWarnings(result) > 0 ? 'warning' : '' },
+    { name: 'tag', value: known ? 'known' : '' },
     { name: 'tag', value: retries > 0 ? 'retried' : '' },
   ];
   return labels.filter(({ value }) => value !== '');

@@ -103,3 +103,15 @@ export function failedResult(name, text, overrides = {}) {
 export function runOf(results, overrides = {}) {
   return { results, device: DEVICE, interrupted: false, error: undefined, ...overrides };
 }
+
+export function knownResult(overrides = {}, entry = {}) {
+  const known = {
+    rule: 'RFC 3261 §10.3',
+    evidence: 'It answers 500.',
+    failures: ['expected 200'],
+    warnings: [],
+    ...entry,
+  };
+  const reason = `Known deviation (${known.rule}): ${known.evidence}`;
+  return resultOf({ spec: SPEC, status: 'known', reason, known, ...overrides });
+}

@@ -1,10 +1,11 @@
 import type { TestCase, TestModule, TestSuite } from 'vitest/node';
 import { printable } from '#core';
+import type { KnownInfo } from '../meta.ts';
 import { unpackJournal } from '../packed-journal.ts';
 import type { Place, TestResult } from '../run.ts';
 import { plainText } from '../text.ts';
 import { toFailure } from './failures.ts';
-import { placeOf } from './place.ts';
+import { placeOf, placeOfShipped } from './place.ts';
 import { describesOf, rawResultOf, wasReached } from './selection.ts';
 
 export interface Collection {
@@ -49,20 +50,32 @@ export function collectUnhandled(error: unknown, path: string | undefined, colle
 }
 
 function collectTest(test: TestCase, collection: Collection): TestResult {
-  const { offhookSpec: spec, offhookJournal: journal } = test.meta();
+  const { offhookSpec: spec, offhookJournal: journal, offhookSource: source, offhookDevice: device } = test.meta();
+  const known = knownOf(test);
   const diagnostic = test.diagnostic();
   return {
-    ...placeIn(test.module, describesOf(test), collection),
+    ...(source === undefined
+      ? placeIn(test.module, describesOf(test), collection)
+      : placeOfShipped(source, test.module.project.name, describesOf(test))),
     ...verdictOf(test, collection),
     title: printable(test.name, 1000),
     name: printable(spec ? test.name : test.fullName, 1000),
     spec,
+    known,
+    device: device && printable(device),
     start: diagnostic?.startTime ?? journal?.entries[0]?.time ?? collection.start,
-    duration: diagnostic?.duration ?? 0,
+    duration: diagnostic?.duration ?? (known && rawResultOf(test)?.duration) ?? 0,
     retries: diagnostic?.retryCount ?? 0,
     console: plainText(collection.printed.get(test.id) ?? ''),
     journal: journal && unpackJournal(journal),
   };
+}
+
+function knownOf(test: TestCase): KnownInfo | undefined {
+  const known = test.meta().offhookKnown;
+  if (!known) return undefined;
+  const { rule, evidence, failures, warnings } = known;
+  return { rule: printable(rule), evidence: plainText(evidence), failures: failures.map(plainText), warnings };
 }
 
 function verdictOf(test: TestCase, collection: Collection): Verdict {
@@ -71,7 +84,8 @@ function verdictOf(test: TestCase, collection: Collection): Verdict {
   if (rawResultOf(test)?.note === VITEST_CANCEL_NOTE) return skipped(collection.stopped ?? VITEST_CANCEL_NOTE);
   if (result.state === 'failed') return failedWith(result.errors, collection);
   if (result.state === 'pending') return unfinished(test.diagnostic() !== undefined, collection);
-  return skipped(result.note ? plainText(result.note) : unexplainedSkip(test));
+  const verdict = skipped(result.note ? plainText(result.note) : unexplainedSkip(test));
+  return test.meta().offhookKnown ? { ...verdict, status: 'known' } : verdict;
 }
 
 function unexplainedSkip(test: TestCase): string {
@@ -98,8 +112,8 @@ function collectBlockFailure(block: TestModule | TestSuite, collection: Collecti
 }
 
 function outsideTests(place: Place, name: string, verdict: Verdict, { start }: Collection): TestResult {
-  const nothing = { spec: undefined, duration: 0, retries: 0, console: '', journal: undefined };
-  return { ...place, ...verdict, ...nothing, title: name, name, start };
+  const nothing = { spec: undefined, known: undefined, device: undefined, journal: undefined };
+  return { ...place, ...verdict, ...nothing, title: name, name, start, duration: 0, retries: 0, console: '' };
 }
 
 function placeIn(module: TestModule, describes: readonly string[], { root }: Collection): Place {

@@ -16,3 +16,11 @@ export function placeOf(root: string, path: string, project: string, describes: 
   const [suite = stem, ...groups] = [folder, stem].filter((part) => part !== '.' && part !== 'index');
   return { project: printable(project), file, suite, groups: [...groups, ...describes.map((name) => printable(name))] };
 }
+
+/** A shipped spec is listed under its suite and area, whichever file has imported it. */
+export function placeOfShipped(source: string, project: string, describes: readonly string[]): Place {
+  const file = printable(source);
+  const area = posix.dirname(file).replace(/^suites\//, '');
+  const [suite = area, ...groups] = [...area.split('/'), ...describes.map((name) => printable(name))];
+  return { project: printable(project), file, suite, groups, area };
+}

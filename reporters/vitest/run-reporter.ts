@@ -13,11 +13,12 @@ import type { DeviceInfo } from '../meta.ts';
 import { OutDir } from '../out-dir.ts';
 import { recordingsIn } from '../packed-journal.ts';
 import { RunRecordings } from '../recordings.ts';
-import type { Run, TestResult } from '../run.ts';
+import { hasSpecs, type Run, type TestResult } from '../run.ts';
 import { readSummary, summarize } from '../summary.ts';
 import { renderTerminalSummary, renderVerdict } from '../terminal.ts';
 import { alignColumns, plural } from '../text.ts';
 import { collectModule, collectUnhandled, type Collection } from './collect.ts';
+import { inReportOrder } from './order.ts';
 import { leftOutOf } from './selection.ts';
 
 export interface ReporterOptions {
@@ -29,6 +30,8 @@ export interface ReporterOptions {
   interrupted(): boolean;
   /** Why the run could not start, if it could not. */
   error?(): string | undefined;
+  /** The ids of known deviations that name no spec. It is given the ids of all specs that Vitest has collected. */
+  strayDeviations?(collected: ReadonlySet<string>): Promise<readonly string[]>;
 }
 
 const COULD_NOT_RUN = 2;
@@ -101,7 +104,7 @@ export class RunReporter implements Reporter {
     const strays = this.#fileUnhandled(config.dangerouslyIgnoreUnhandledErrors ? [] : errors, modules, collection);
     // Vitest's list has no deleted file; its order is that of starting, which varies.
     const known = state.getTestModules().toSorted((a, b) => sortKey(a).localeCompare(sortKey(b), 'en'));
-    const results = [...known.flatMap(({ id }) => this.#byModule.get(id) ?? []), ...strays];
+    const results = inReportOrder([...known.flatMap(({ id }) => this.#byModule.get(id) ?? []), ...strays]);
     const emptyShard = config.shard !== undefined && this.#specifications.length > 0 && modules.length === 0;
     const error = this.#options.error?.() ?? (emptyShard ? undefined : idleRunError(results));
     return { results, device: this.#device(), interrupted, error };
@@ -130,8 +133,16 @@ export class RunReporter implements Reporter {
     }
   }
 
-  async #finish(run: Run): Promise<void> {
+  async #strayDeviations(): Promise<readonly string[]> {
+    const tests = this.#vitest.state.getTestModules().flatMap(({ children }) => [...children.allTests()]);
+    return (
+      (await this.#options.strayDeviations?.(new Set(tests.flatMap((test) => test.meta().offhookSpec?.id ?? [])))) ?? []
+    );
+  }
+
+  async #finish(collected: Run): Promise<void> {
     if (await this.#wasAborted()) return;
+    const run = { ...collected, strayDeviations: collected.interrupted ? [] : await this.#strayDeviations() };
     const folder = this.#folder;
     const summary = summarize(run);
     const written = [
@@ -143,12 +154,23 @@ export class RunReporter implements Reporter {
       written.push(await this.#write('Allure', folder.allureResults, () => folder.writeAllureResults(run)));
     }
     if (!this.#vitest.config.watch) setExitCode(run, written.includes(false));
-    const wantsHtml = this.#options.html !== false && written[2] === true;
-    const hasHtml = wantsHtml && (await this.#write('HTML', folder.html, () => folder.writeHtml(run)));
-    this.#print([
-      ...alignColumns([['Results', folder.path], ...(hasHtml ? [['Report', folder.html] as const] : [])]),
-      '',
-    ]);
+    const pages = this.#options.html === false ? [] : await this.#writePages(run, written[2] === true);
+    this.#print([...alignColumns([['Results', folder.path], ...pages]), '']);
+  }
+
+  /** Returns the label and the path of each page that was written. */
+  async #writePages(run: Run, hasAllureResults: boolean): Promise<[string, string][]> {
+    const folder = this.#folder;
+    const pages: [string, string][] = [];
+    const hasHtml = hasAllureResults && (await this.#write('HTML', folder.html, () => folder.writeHtml(run)));
+    if (hasHtml) pages.push(['Report', folder.html]);
+    if (
+      hasSpecs(run) &&
+      (await this.#write('conformance', folder.conformance, () => folder.writeConformance(run, hasHtml)))
+    ) {
+      pages.push(['By RFC', folder.conformance]);
+    }
+    return pages;
   }
 
   /** The folder was cleared when the run began, so a summary in it is that of `writeAbortedRun`, and says more. */

@@ -36,7 +36,9 @@ export function wasReached(test: TestCase): boolean {
 }
 
 /** The public result hides the note of a test that was cancelled and then failed in its teardown. */
-export function rawResultOf(test: TestCase): { readonly state: string; readonly note?: string } | undefined {
+export function rawResultOf(
+  test: TestCase,
+): { readonly state: string; readonly note?: string; readonly duration?: number } | undefined {
   return test.project.vitest.state.idMap.get(test.id)?.result;
 }
 
