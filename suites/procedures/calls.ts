@@ -20,3 +20,22 @@ export async function connect(
   const [made, taken] = await Promise.all([caller.makeCall(callee, options), callee.receiveCall()]);
   return { outgoing: made.call, incoming: taken.call };
 }
+
+/** Holds the party's call, and sets up another to `callee`. */
+export async function consult(holder: SipEndpoint, callee: SipEndpoint): Promise<Connected> {
+  await holder.hold();
+  return connect(holder, callee);
+}
+
+/** Runs `act` on a call that reaches the party before `until` settles, if one does. Tells whether one did. */
+export async function ifCalled(
+  party: SipEndpoint,
+  until: PromiseLike<unknown>,
+  act: (call: Call) => PromiseLike<unknown>,
+): Promise<boolean> {
+  const waited = await party
+    .waitCall({ unless: until, timeout: '1h', resolve: { Timeout: 'SUCCESS' } })
+    .allow('Timeout');
+  if (waited.output === 'OK') await act(waited.call);
+  return waited.output === 'OK';
+}
