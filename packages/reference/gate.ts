@@ -1,13 +1,22 @@
+import type { Problem } from '#core';
 import { DigestServer, type DigestAlgorithm } from '#digest';
 import { parseUri, rows, type SipMessage } from '#sip';
 import type { Answer } from './registrar.ts';
 
 /** What a request must pass before it is registered or routed. */
 
+/** Headers that only inform, so that no device here reads them. */
+const UNNEEDED = ['Date', 'Subject', 'Organization', 'Priority', 'Reply-To', 'Timestamp', 'User-Agent', 'Warning'];
+
+/** RFC 3261 §8.2.2, §16.3: a malformed header that nothing needs is ignored. A problem begins with its header's name. */
+function isFatal({ severity, message }: Problem): boolean {
+  return severity === 'error' && !UNNEEDED.some((name) => message.startsWith(`${name} `));
+}
+
 /** RFC 3261 §16.3 */
 export function validate(request: SipMessage): Answer | undefined {
   if (request.version !== 'SIP/2.0' && /^SIP\/\d+\.\d+$/.test(request.version)) return { status: 505 };
-  if (request.problems.some(({ severity }) => severity === 'error')) return { status: 400 };
+  if (request.problems.some(isFatal)) return { status: 400 };
   if (!parseUri(request.uri)) return { status: 416 };
   const required = request.headers(request.method === 'REGISTER' ? 'Require' : 'Proxy-Require');
   if (required.length > 0 && request.method !== 'CANCEL')

@@ -47,6 +47,17 @@ export function judgeProblem(agent: SipAgent, message: SipMessage, problem: Prob
   judgeProblems(agent, message, [problem], agent.settings.lenient);
 }
 
+/** A proxy that brings a party's own request back may leave in it what the party broke (RFC 3261 §16.3). */
+function isOurOwn(agent: SipAgent, received: SipMessage, problem: Problem): boolean {
+  return (
+    received.isRequest &&
+    agent.sentByHand.some(
+      ({ message }) =>
+        message.callId === received.callId && message.problems.some((own) => own.message === problem.message),
+    )
+  );
+}
+
 /** Ends the step on `Error` if a received message breaks the grammar. `request` is the one that it answers. */
 export function judge(
   agent: SipAgent,
@@ -59,7 +70,7 @@ export function judge(
     request !== undefined &&
     message.problems.length > 0 &&
     request.problems.some(({ severity }) => severity === 'error');
-  const problems = excused ? [] : [...message.problems];
+  const problems = excused ? [] : message.problems.filter((problem) => !isOurOwn(agent, message, problem));
   if (request?.via && !excused) problems.push(...mismatches(request, message));
   judgeProblems(agent, message, problems, lenient);
 }
