@@ -18,11 +18,23 @@ export function validate(request: SipMessage): Answer | undefined {
   if (request.version !== 'SIP/2.0' && /^SIP\/\d+\.\d+$/.test(request.version)) return { status: 505 };
   if (request.problems.some(isFatal)) return { status: 400 };
   if (!parseUri(request.uri)) return { status: 416 };
+  // RFC 3261 §10.2: an address of record is a SIP URI.
+  if (request.method === 'REGISTER' && !parseUri(request.to?.uri ?? '')) return { status: 400 };
   const required = request.headers(request.method === 'REGISTER' ? 'Require' : 'Proxy-Require');
   if (required.length > 0 && request.method !== 'CANCEL')
     return { status: 420, fields: rows('Unsupported', [required.join(', ')]) };
   return undefined;
 }
+
+interface Challenger {
+  readonly status: number;
+  readonly challenge: string;
+  readonly credentials: string;
+}
+
+// RFC 3261 §22.2, §22.3
+const AS_SERVER: Challenger = { status: 401, challenge: 'WWW-Authenticate', credentials: 'Authorization' };
+const AS_PROXY: Challenger = { status: 407, challenge: 'Proxy-Authenticate', credentials: 'Proxy-Authorization' };
 
 export class Authenticator {
   readonly realm: string;
@@ -36,14 +48,21 @@ export class Authenticator {
     this.#passwords = passwords;
   }
 
-  /** The refusal of a request that does not prove to come from `user` (RFC 3261 §22.2, §22.3). */
+  /** The user that a request proves to come from, or the challenge of a user agent server (RFC 3261 §22.2). */
+  identify(request: SipMessage): string | Answer {
+    return this.#verify(request, AS_SERVER);
+  }
+
+  /** The refusal of a request that does not prove to come from `user`. All but REGISTER is challenged as by a proxy. */
   check(request: SipMessage, user: string | undefined): Answer | undefined {
-    const [status, challenge, credentials] =
-      request.method === 'REGISTER'
-        ? [401, 'WWW-Authenticate', 'Authorization']
-        : [407, 'Proxy-Authenticate', 'Proxy-Authorization'];
+    const proven = this.#verify(request, request.method === 'REGISTER' ? AS_SERVER : AS_PROXY);
+    if (typeof proven !== 'string') return proven;
+    return proven === user ? undefined : { status: 403 };
+  }
+
+  #verify(request: SipMessage, { status, challenge, credentials }: Challenger): string | Answer {
     const verdict = this.#server.verify(request.headers(credentials), request, (name) => this.#passwords.get(name));
-    if (verdict.result === 'ok') return verdict.user === user ? undefined : { status: 403 };
+    if (verdict.result === 'ok') return verdict.user;
     return { status, fields: rows(challenge, this.#server.challenge(verdict.result === 'stale')) };
   }
 }
