@@ -2,6 +2,23 @@ export { takeSeat, type Seat } from './leasing/client.ts';
 export type { Shard } from './leasing/share.ts';
 export type { LeaseAddress } from './leasing/protocol.ts';
 export { startLeaseServer, type LeaseServer, type LeaseServerOptions } from './leasing/server.ts';
-export { checkProfile, loadProfile, type CheckProfileOptions } from './profile.ts';
+export { checkProfile, loadProfile, numberOf, type CheckProfileOptions } from './profile.ts';
 export { checkSettings, loadSettings, saveSettings } from './settings.ts';
-export type { Account, HttpProfile, Numbers, Profile, ProfileInput, Role, SipProfile, TlsProfile } from './types.ts';
+export { fillPlaceholders } from './actions.ts';
+export { accountsOf, PLACES, TARGETS } from './services.ts';
+export type {
+  Account,
+  Action,
+  DeviceTimers,
+  DialAction,
+  HttpAction,
+  Service,
+  SwitchedService,
+  HttpProfile,
+  Numbers,
+  Profile,
+  ProfileInput,
+  Role,
+  SipProfile,
+  TlsProfile,
+} from './types.ts';

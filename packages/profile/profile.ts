@@ -6,7 +6,10 @@ import { attempt, locate, withoutUndefined, type Context } from './context.ts';
 import { PROFILE_SCHEMA, schemas } from './schemas.ts';
 import { resolveHttp, resolveMedia, resolveSip } from './sections.ts';
 import { finishSettings, readSettings } from './settings.ts';
-import type { Profile, ProfileInput } from './types.ts';
+import { resolveControls } from './services.ts';
+import type { DeviceTimers, Numbers, Profile, ProfileInput } from './types.ts';
+
+const DEFAULT_TIMERS: DeviceTimers = { t1: 500, t2: 4000, noAnswer: 20_000, sessionInterval: 90_000 };
 
 type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -28,6 +31,11 @@ export async function checkProfile(input: ProfileInput, options: CheckProfileOpt
   return resolveProfile(inlineDocument(input, 'inline profile'), baseDirectory, env);
 }
 
+/** One of the profile's numbers. A phone's own number answers, unless the profile names another. */
+export function numberOf({ numbers, role, sip }: Profile, name: keyof Numbers): string | undefined {
+  return numbers[name] ?? (name === 'answer' && role === 'ua' ? sip?.user : undefined);
+}
+
 async function resolveProfile(
   document: DataDocument,
   baseDirectory: string,
@@ -39,15 +47,21 @@ async function resolveProfile(
   // Any field may be missing here, if it was wrong. Then the profile is never returned.
   const input = checked.value as unknown as ProfileInput;
   const sip = input.sip && (await resolveSip(input.sip, context));
+  const media = input.media && (await resolveMedia(input.media, context));
+  const http = input.http && (await resolveHttp(input.http, context));
+  const accounts = await resolveAccounts(input.accounts ?? [], sip?.domain, context);
   const profile = withoutUndefined({
     name: input.name ?? sip?.host ?? 'device',
     role: input.role,
     sip,
-    media: input.media && (await resolveMedia(input.media, context)),
-    http: input.http && (await resolveHttp(input.http, context)),
-    accounts: await resolveAccounts(input.accounts ?? [], sip?.domain, context),
+    media,
+    http,
+    ...(await resolveControls(input, { accounts, http }, context)),
     features: { ...input.features },
     numbers: { ...input.numbers },
+    // The schema has turned each time into milliseconds.
+    timers: { ...DEFAULT_TIMERS, ...(input.timers as Partial<DeviceTimers>) },
+    parallel: input.parallel,
     allowDisruptive: input.allowDisruptive ?? false,
     settings: await resolveSettings(input.settings ?? {}, context),
   });

@@ -68,6 +68,70 @@ export interface Numbers {
   unassigned?: string;
   /** This prefix and a user is answered by a 3xx that names that user. */
   redirectPrefix?: string;
+  /** Rings, and is never answered. */
+  ringing?: string;
+  /** A call that is transferred here is parked. In this and the next three, `{user}` stands for a party's user. */
+  park?: string;
+  /** A call here is joined to the parked one. */
+  retrieve?: string;
+  /** A call here takes the call that rings at that user. */
+  pickup?: string;
+  /** A room that mixes all who call it. */
+  conference?: string;
+  /** A call here makes a new room (RFC 4579 §5.4). */
+  conferenceFactory?: string;
+}
+
+/** The device's own timers, in milliseconds. */
+export interface DeviceTimers {
+  t1: number;
+  t2: number;
+  /** How long a call rings before the device forwards it. */
+  noAnswer: number;
+  /** The shortest session interval that it accepts (RFC 4028). */
+  sessionInterval: number;
+}
+
+/** The user calls a feature code. */
+export interface DialAction {
+  dial: string;
+  /** Keyed in once the call is answered. */
+  digits?: string;
+  /** The final statuses that mean success. Any 2xx unless given. */
+  expect?: readonly number[];
+  http?: undefined;
+}
+
+export interface HttpAction {
+  http: {
+    /** GET unless given, or POST with a body. */
+    method?: string;
+    url: string;
+    headers?: Readonly<Record<string, string>>;
+    /** JSON text. */
+    json?: string;
+    xml?: string;
+    form?: Readonly<Record<string, string>>;
+    /** The statuses that mean success. Any 2xx unless given. */
+    expect?: readonly number[];
+  };
+  dial?: undefined;
+}
+
+/** What makes the device do something. Its texts may hold placeholders, such as `{user}`. */
+export type Action = DialAction | HttpAction;
+
+export interface SwitchedService {
+  on: Action;
+  off: Action;
+}
+
+/** A service that a test switches on and off, or that is always on for one account. */
+export type Service = SwitchedService | { account: Account; targets: Account[] };
+
+export interface ServiceInput extends Partial<SwitchedService> {
+  account?: string;
+  targets?: readonly string[];
 }
 
 /** A device under test, with defaults filled in and files read. Plain JSON data, so workers can be given it. */
@@ -77,9 +141,15 @@ export interface Profile {
   sip?: SipProfile;
   media?: MediaProfile;
   http?: HttpProfile;
+  /** Those that any test may lease: not the ones of pre-provisioned services. */
   accounts: Account[];
   features: Record<string, boolean>;
   numbers: Numbers;
+  services: Record<string, Service>;
+  triggers: Record<string, HttpAction>;
+  timers: DeviceTimers;
+  /** How many tests may run at once. */
+  parallel?: number;
   allowDisruptive: boolean;
   settings: SettingsInput;
 }
@@ -120,6 +190,11 @@ export interface ProfileInput {
   accounts?: readonly AccountInput[];
   features?: Readonly<Record<string, boolean>>;
   numbers?: Numbers;
+  services?: Readonly<Record<string, ServiceInput>>;
+  triggers?: Readonly<Record<string, HttpAction>>;
+  /** Milliseconds, or a time such as `'20s'`. */
+  timers?: { readonly [Name in keyof DeviceTimers]?: number | string };
+  parallel?: number;
   allowDisruptive?: boolean;
   /** The settings, or the path of a file of them. */
   settings?: SettingsInput | string;

@@ -9,6 +9,8 @@ export interface Seat {
   lease(count: number): Promise<number[]>;
   /** Waits until that account is free. */
   leaseExact(index: number): Promise<void>;
+  /** Waits until no other test has any of these keys, and keeps them until the seat is closed. */
+  lock(keys: readonly string[]): Promise<void>;
   /** Gives accounts back to the seat. */
   release(indexes: readonly number[]): void;
   /** Frees everything, and rejects the leases that still wait. */
@@ -20,14 +22,19 @@ interface Waiter {
   reject(error: unknown): void;
 }
 
-/** Waits for a seat. `signal` ends that wait and nothing later: teardown needs the accounts after a timeout. */
-export async function takeSeat(address: LeaseAddress, signal: AbortSignal): Promise<Seat> {
+/** Waits for a seat, and then for `keys`. `signal` ends that wait and nothing later: teardown needs the accounts after a timeout. */
+export async function takeSeat(
+  address: LeaseAddress,
+  signal: AbortSignal,
+  keys: readonly string[] = [],
+): Promise<Seat> {
   signal.throwIfAborted();
   const seat = new RemoteSeat(address.port);
   const giveUp = (): void => void seat.close();
   signal.addEventListener('abort', giveUp);
   try {
     await seat.join(address.token);
+    if (keys.length > 0) await seat.lock(keys);
     signal.throwIfAborted();
     return seat;
   } catch (error) {
@@ -67,6 +74,11 @@ class RemoteSeat implements Seat {
   async leaseExact(index: number): Promise<void> {
     const id = (this.#lastId += 1);
     await this.#ask(id, { kind: 'leaseExact', id, index });
+  }
+
+  async lock(keys: readonly string[]): Promise<void> {
+    const id = (this.#lastId += 1);
+    await this.#ask(id, { kind: 'lock', id, keys });
   }
 
   release(indexes: readonly number[]): void {

@@ -16,6 +16,7 @@ export type ClientMessage =
   | { readonly kind: 'join'; readonly token: string }
   | { readonly kind: 'lease'; readonly id: number; readonly count: number }
   | { readonly kind: 'leaseExact'; readonly id: number; readonly index: number }
+  | { kind: 'lock'; id: number; keys: readonly string[] }
   | { readonly kind: 'release'; readonly indexes: readonly number[] };
 
 export type ServerMessage =

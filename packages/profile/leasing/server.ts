@@ -2,6 +2,7 @@ import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { messageOf, PreconditionError } from '#core';
+import { Locks } from './locks.ts';
 import { AccountPool, type PoolOptions, type PoolSeat, type Reply } from './pool.ts';
 import { LEASE_HOST, receive, SEATED, send, type ClientMessage, type LeaseAddress } from './protocol.ts';
 
@@ -15,18 +16,24 @@ export interface LeaseServer {
   close(): Promise<void>;
 }
 
+interface Shared {
+  readonly pool: AccountPool;
+  readonly locks: Locks;
+}
+
 const MAX_CONNECTIONS = 10_000;
 
 /** Shares one pool of accounts among the processes of a run. */
 export async function startLeaseServer(options: LeaseServerOptions): Promise<LeaseServer> {
   const pool = new AccountPool(options);
+  const locks = new Locks();
   const token = randomBytes(16).toString('hex');
   const sockets = new Set<Socket>();
   let refusal: PreconditionError | undefined;
   const server = createServer({ noDelay: true }, (socket) => {
     sockets.add(socket);
     socket.on('close', () => sockets.delete(socket));
-    serve(socket, pool, token, () => refusal);
+    serve(socket, { pool, locks }, token, () => refusal);
   });
   server.maxConnections = MAX_CONNECTIONS;
   await once(server.listen(0, LEASE_HOST), 'listening');
@@ -42,11 +49,17 @@ export async function startLeaseServer(options: LeaseServerOptions): Promise<Lea
   };
 }
 
-function serve(socket: Socket, pool: AccountPool, token: string, refusal: () => Error | undefined): void {
+function serve(socket: Socket, { pool, locks }: Shared, token: string, refusal: () => Error | undefined): void {
   let seat: PoolSeat | undefined;
+  const leave = (): void => {
+    if (seat) pool.leave(seat);
+    locks.leave(socket);
+  };
   // On `end`, so that the accounts are free before the client sees its close; the others are a crashed worker.
-  for (const event of ['end', 'error', 'close']) socket.on(event, () => seat && pool.leave(seat));
+  for (const event of ['end', 'error', 'close']) socket.on(event, leave);
   receive<ClientMessage>(socket, (message) => {
+    if (seat && message.kind === 'lock')
+      return locks.take(socket, message.keys.map(String), () => replyTo(socket, message.id).grant([]));
     if (seat) return dispatch(message, seat, pool, socket);
     if (message.kind !== 'join' || !isSame(message.token, token)) throw new Error('wrong token');
     if (refusal()) return replyTo(socket, SEATED).refuse(refusal());
