@@ -12,6 +12,10 @@ export interface SpecInfo {
     readonly roles: readonly string[];
     readonly features: readonly string[];
     readonly numbers: readonly string[];
+    readonly services: readonly string[];
+    readonly triggers: readonly string[];
+    /** What only a device in one role needs, by that role: keys of the profile, such as `features.prack`. */
+    readonly byRole: Readonly<Record<string, readonly string[]>>;
   };
 }
 

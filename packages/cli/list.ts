@@ -1,11 +1,9 @@
+import { keysNeeded } from '#vitest/launch';
 import { shippedSpecs, type ShippedSpec } from './catalogue.ts';
 
-function describeNeeds({ needs: { roles, features, numbers } }: ShippedSpec): string {
-  return [
-    `role ${roles.join(' or ')}`,
-    ...features.map((name) => `features.${name}`),
-    ...numbers.map((name) => `numbers.${name}`),
-  ].join(', ');
+function describeNeeds({ needs }: ShippedSpec): string {
+  const inRole = Object.entries(needs.byRole).flatMap(([role, keys]) => keys.map((key) => `${key} as ${role}`));
+  return [`role ${needs.roles.join(' or ')}`, ...keysNeeded(needs), ...inRole].join(', ');
 }
 
 export async function list({ json }: { readonly json?: boolean }): Promise<number> {

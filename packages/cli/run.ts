@@ -1,4 +1,5 @@
 import { messageOf, UsageError } from '#core';
+import type { Profile } from '#profile';
 import { clearResults, writeAbortedRun } from '#reporters';
 import { createPlugin, openLab, type Lab } from '#vitest/launch';
 import { availableParallelism } from 'node:os';
@@ -19,6 +20,11 @@ function under(folder: string): RegExp {
   return new RegExp(`${path.replaceAll(/[.*+?^${}()|[\]\\]/g, String.raw`\$&`)}/`);
 }
 
+/** The longest timer that a spec sits out, and room for its other steps. */
+function timeLimitFor({ timers }: Profile): number {
+  return Math.max(timers.sessionInterval, 64 * timers.t1, 2 * timers.noAnswer) + 90_000;
+}
+
 async function runSpecs(specs: readonly ShippedSpec[], lab: Lab, outDir: string): Promise<number> {
   const vitest = await startVitest(
     'test',
@@ -28,9 +34,11 @@ async function runSpecs(specs: readonly ShippedSpec[], lab: Lab, outDir: string)
       root: PACKAGE_ROOT,
       watch: false,
       cache: false,
-      include: [...new Set(specs.map(({ file }) => file))],
+      // A whole suite as one file, since Vitest runs only the tests of one file side by side.
+      include: [...new Set(specs.map(({ suite }) => `suites/${suite}/index.ts`))],
       exclude: [],
       pool: 'threads',
+      testTimeout: timeLimitFor(lab.context.devices[0].profile),
       isolate: false,
       maxWorkers: Math.min(MAX_WORKERS, availableParallelism()),
       reporters: ['verbose'],
@@ -56,7 +64,7 @@ export async function run(filters: readonly string[], { dut, out }: RunOptions):
     const shipped = await shippedSpecs();
     const named = filters.length > 0 ? filterSpecs(shipped, filters) : undefined;
     lab = await openLab({ dut, root: process.cwd() });
-    return await runSpecs(named ?? specsFor(shipped, lab.context.profile), lab, outDir);
+    return await runSpecs(named ?? specsFor(shipped, lab.context.devices[0].profile), lab, outDir);
   } catch (error) {
     await writeAbortedRun(outDir, messageOf(error)).catch(() => {});
     await lab?.close();

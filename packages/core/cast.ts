@@ -15,6 +15,7 @@ export class Cast {
   readonly session: Session;
   readonly #actors = new Map<string, Actor>();
   readonly #barriers = new Map<string, Barrier>();
+  readonly #undoings: { readonly actor: Actor; readonly undo: () => Promise<void> }[] = [];
   #released: Promise<void> | undefined;
 
   constructor(session: Session) {
@@ -49,18 +50,32 @@ export class Cast {
     return barrier;
   }
 
+  /** Has teardown run `undo` once the calls have ended, while the party can still make one. The latest goes first. */
+  undoAfterCalls(actor: Actor, undo: () => Promise<void>): void {
+    this.#undoings.unshift({ actor, undo });
+  }
+
   /** Ends calls, removes bindings and closes ports. Never rejects. */
   release(): Promise<void> {
     return (this.#released ??= this.#release());
   }
 
+  async #endCalls(actors: readonly Actor[]): Promise<void> {
+    for (const actor of actors) actor.beginRelease();
+    // One party at a time, so that the two ends of a call do not hang up across each other.
+    const deadline = this.session.clock.now() + RELEASE_TIME;
+    for (const actor of actors) await actor.tidy((activity) => actor.endCalls(activity), deadline);
+  }
+
   async #release(): Promise<void> {
     const { clock } = this.session;
     const actors = this.actors;
-    for (const actor of actors) actor.beginRelease();
-    // One party at a time, so that the two ends of a call do not hang up across each other.
-    const callsEndedBy = clock.now() + RELEASE_TIME;
-    for (const actor of actors) await actor.tidy((activity) => actor.endCalls(activity), callsEndedBy);
+    await this.#endCalls(actors);
+    for (const { actor, undo } of this.#undoings) {
+      actor.releasing = false;
+      await undo().catch((thrown: unknown) => actor.fault('teardown', thrown));
+      await this.#endCalls([actor]);
+    }
     const signedOffBy = clock.now() + RELEASE_TIME;
     await Promise.all(actors.map((actor) => actor.tidy((activity) => actor.signOff(activity), signedOffBy)));
     for (const actor of actors) actor.stopActivities();

@@ -149,3 +149,8 @@ export class Party<Self, State extends Actor = Actor> {
 export function actorOf<State extends Actor>(party: Party<unknown, State>): State {
   return party['actor'];
 }
+
+/** A handle on the party whose steps still run when the test has failed or ended. */
+export function inTeardown<Self>(party: Party<Self>): Self {
+  return party['inside']({ outlivesFailure: true });
+}

@@ -1,8 +1,8 @@
-import { Cast, Session, UsageError, type Address, type Clock, type Transport } from '#core';
-import type { DigestAlgorithm } from '#digest';
-import { isLoopback, type TlsOptions } from '#net';
+import { Cast, Session, UsageError, type Address, type Transport } from '#core';
+import { isLoopback } from '#net';
 import { openEndpoint, parseUri, randomToken } from '#sip';
 import { isIP } from 'node:net';
+import type { DeviceOptions, EmbeddedDevice, EmbeddedProfile } from './device.ts';
 import { Proxy, REDIRECT_PREFIX } from './proxy.ts';
 
 const FIRST_ACCOUNT = 1001;
@@ -10,32 +10,13 @@ const LAST_ACCOUNT = 1200;
 const PASSWORD = 'offhook';
 const PHONE = 'phone';
 
-export interface EmbeddedOptions {
-  /** A loopback address. 127.0.0.1 unless given. */
-  readonly host?: string | undefined;
-  readonly port?: number | undefined;
-  readonly tls?: TlsOptions | undefined;
-  /** The digest algorithms offered, best first. MD5 unless given: clients older than RFC 8760 give up at any other. */
-  readonly algorithms?: readonly DigestAlgorithm[];
-  readonly clock?: Clock;
-}
+/** The host is 127.0.0.1 unless given. */
+export type EmbeddedOptions = Partial<DeviceOptions>;
 
-/** A profile, as a user would write it. */
-export interface EmbeddedProfile {
-  readonly name: string;
-  readonly role: 'proxy';
-  readonly sip: { readonly host: string; readonly port: number; readonly transport: Transport };
-  readonly accounts: { readonly range: string; readonly password: string }[];
-  readonly features: Record<string, boolean>;
-  readonly numbers: { readonly answer: string; readonly unassigned: string; readonly redirectPrefix: string };
-}
-
-export interface EmbeddedDevices {
+export interface EmbeddedDevices extends EmbeddedDevice {
   readonly proxy: Proxy;
   /** Where the answering phone can be called without the proxy. */
   readonly phone: Address & { readonly user: string };
-  profile(transport?: Transport): EmbeddedProfile;
-  close(): Promise<void>;
 }
 
 function accounts(): Map<string, string> {

@@ -4,6 +4,7 @@ import { checkSettings, takeSeat } from '#profile';
 import { packJournal } from '#reporters';
 import { inject, type TestContext } from 'vitest';
 import { setUpError, withoutFrames } from './errors.ts';
+import { deviceFor, locksFor, unmetNeed } from './needs.ts';
 import type { LabContext } from './provided.ts';
 
 type Context = Pick<TestContext, 'task' | 'signal' | 'skip' | 'onTestFinished'>;
@@ -40,16 +41,22 @@ async function finish({ session, seat }: Bench, { task, signal }: Context, error
 
 /** Waits for a seat, and sees to it that the test is torn down. */
 export async function openBench(context: Context, own: SettingsInput): Promise<Bench> {
-  const { profile, settings: shared, embedded, leases } = labContext();
+  const { devices, embedded } = labContext();
+  const { meta } = context.task;
+  const needs = meta.offhookSpec?.needs;
+  const { profile, settings: shared, transport, leases } = deviceFor(devices, needs);
+  if (devices.length > 1) meta.offhookDevice = profile.name;
+  const unmet = needs && unmetNeed(profile, needs);
+  if (unmet) context.skip(unmet);
   const settings = Object.keys(own).length > 0 ? mergeSettings(shared, await checkSettings(own)) : shared;
   // A retry still has the errors of earlier attempts, and the signal that their timeout aborted.
   const errorsBefore = context.task.result?.errors?.length ?? 0;
   const signal = errorsBefore > 0 && context.signal.aborted ? new AbortController().signal : context.signal;
-  const seat = await takeSeat(leases, signal).catch((error: unknown) => {
+  const seat = await takeSeat(leases, signal, needs && locksFor(profile, needs)).catch((error: unknown) => {
     if (error instanceof PreconditionError) context.skip(error.message);
     throw error;
   });
-  const bench = { session: new Session({ settings }), profile, embedded, seat };
+  const bench = { session: new Session({ settings }), profile, embedded, transport, seat };
   // Not a fixture's teardown: Vitest leaves that out if another one throws, and repeats its error on every retry.
   context.onTestFinished(() => finish(bench, context, errorsBefore), NO_TIME_LIMIT);
   return bench;

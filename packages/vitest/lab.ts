@@ -1,19 +1,28 @@
-import { DEFAULT_SETTINGS, formatAddress, mergeSettings, UsageError, type SettingsInput } from '#core';
+import {
+  DEFAULT_SETTINGS,
+  formatAddress,
+  mergeSettings,
+  UsageError,
+  type Settings,
+  type SettingsInput,
+  type Transport,
+} from '#core';
 import {
   checkProfile,
   checkSettings,
   loadProfile,
   loadSettings,
   startLeaseServer,
+  type LeaseServer,
   type Profile,
   type ProfileInput,
   type Shard,
 } from '#profile';
-import { startEmbeddedDevices } from '#reference';
+import { startAllDevices } from '#reference';
 import type { DeviceInfo } from '#reporters';
 import { probeDevice } from '#sip';
 import { resolve } from 'node:path';
-import type { LabContext } from './provided.ts';
+import type { LabContext, LabDevice } from './provided.ts';
 
 /** A test with no wish of its own is given room for this many parties. */
 const PARTIES_PER_TEST = 4;
@@ -50,44 +59,61 @@ async function describeDevice(profile: Profile, embedded: boolean): Promise<Devi
 }
 
 /** How many tests may run at once, where something other than accounts limits that. */
-function seatLimit({ role, sip }: Profile): number | undefined {
-  if (role === 'ua' || sip?.advertised.port !== undefined) return 1;
-  const ports = sip?.local.ports;
-  return ports && Math.max(1, Math.floor((ports[1] - ports[0] + 1) / PARTIES_PER_TEST));
+function seatLimit({ role, sip, parallel = role === 'ua' ? 1 : Infinity }: Profile): number {
+  if (sip?.advertised.port !== undefined) return 1;
+  const [first, last] = sip?.local.ports ?? [0, Infinity];
+  return Math.min(parallel, Math.max(1, Math.floor((last - first + 1) / PARTIES_PER_TEST)));
 }
 
 async function ownSettings({ settings = {}, root }: LabOptions): Promise<SettingsInput> {
   return typeof settings === 'string' ? loadSettings(resolve(root, settings)) : checkSettings(settings);
 }
 
-/** Reads the profile or starts the embedded devices, and makes sure that the device is there. */
+/** The profile knows its device best, so its settings come last. */
+function settingsFor({ timers, settings }: Profile, own: SettingsInput): Settings {
+  const minSessionExpires = Math.min(DEFAULT_SETTINGS.sip.minSessionExpires, Math.floor(timers.sessionInterval / 1000));
+  return [{ sip: { minSessionExpires } }, own, settings].reduce<Settings>(mergeSettings, DEFAULT_SETTINGS);
+}
+
+function readProfile(input: string | object, root: string): Promise<Profile> {
+  return typeof input === 'string'
+    ? loadProfile(resolve(root, input))
+    : checkProfile(input as ProfileInput, { baseDirectory: root });
+}
+
+/** Reads the profile or starts the embedded devices, and makes sure that each device is there. */
 export async function openLab(options: LabOptions): Promise<Lab> {
   const { dut, root, shard } = options;
-  const devices = dut === undefined ? await startEmbeddedDevices() : undefined;
+  const embedded = dut === undefined;
+  const started = embedded ? await startAllDevices() : [];
+  const servers: LeaseServer[] = [];
+  const close = async (): Promise<void> =>
+    void (await Promise.all([...servers, ...started].map((each) => each.close())));
   try {
-    const input = dut ?? devices?.profile();
-    const profile = await (typeof input === 'string'
-      ? loadProfile(resolve(root, input))
-      : checkProfile(input as ProfileInput, { baseDirectory: root }));
-    // The profile knows its device best, so its settings come last.
-    const settings = mergeSettings(mergeSettings(DEFAULT_SETTINGS, await ownSettings(options)), profile.settings);
-    const embedded = devices !== undefined;
-    const device = await describeDevice(profile, embedded);
-    // Each shard has embedded devices of its own, and so all of their accounts.
-    const leases = await startLeaseServer({
-      accounts: profile.accounts.length,
-      maxSeats: seatLimit(profile),
-      shard: embedded ? undefined : shard,
-    });
-    const close = async (): Promise<void> => void (await Promise.all([leases.close(), devices?.close()]));
+    const devices: LabDevice[] = [];
+    const described: DeviceInfo[] = [];
+    for (const input of embedded ? started.map((device) => device.profile()) : [dut]) {
+      const profile = await readProfile(input, root);
+      const settings = settingsFor(profile, await ownSettings(options));
+      const device = await describeDevice(profile, embedded);
+      // Each shard has embedded devices of its own, and so all of their accounts.
+      const server = await startLeaseServer({
+        accounts: profile.accounts.length,
+        maxSeats: seatLimit(profile),
+        shard: embedded ? undefined : shard,
+      });
+      servers.push(server);
+      described.push(device);
+      devices.push({ profile, settings, transport: device.transport as Transport | undefined, leases: server.address });
+    }
     return {
-      context: { profile, settings, embedded, leases: leases.address },
-      device,
-      turnAway: leases.turnAway,
+      context: { devices: devices as [LabDevice], embedded },
+      device: described[0] as DeviceInfo,
+      turnAway: (reason) => servers.forEach((server) => server.turnAway(reason)),
       close,
     };
   } catch (error) {
-    await devices?.close();
+    await close();
     throw error;
   }
 }

@@ -2,3 +2,4 @@
 export { catalogue } from './catalogue.ts';
 export { openLab, type Lab } from './lab.ts';
 export { createPlugin } from './plugin.ts';
+export { keysNeeded } from './needs.ts';

@@ -12,6 +12,8 @@ import { openLab, type Lab } from './lab.ts';
 export const DEFAULT_OUT_DIR = 'offhook-results';
 /** Several steps' worth of the 20 s that one may wait. */
 const TEST_TIMEOUT = 120_000;
+/** Specs mostly wait. The accounts, and the profile's `parallel`, hold this down for a small device. */
+const SIDE_BY_SIDE = 24;
 const SETUP_FILE = fileURLToPath(new URL(`setup${extname(import.meta.url)}`, import.meta.url));
 
 export interface OffhookOptions {
@@ -75,6 +77,7 @@ export function createPlugin(options: OffhookOptions, opened?: Lab): Plugin {
         setupFiles: [SETUP_FILE],
         execArgv: [OUTLIVE_CTRL_C],
         sequence: { setupFiles: test?.sequence?.setupFiles ?? 'list' },
+        maxConcurrency: test?.maxConcurrency ?? SIDE_BY_SIDE,
         testTimeout: test?.testTimeout ?? TEST_TIMEOUT,
         // A shipped suite declares its tests when it is imported, so Vitest must load it itself, each time.
         server: { deps: { inline: [/[/\\]offhook[/\\](?:dist[/\\])?suites[/\\]/] } },

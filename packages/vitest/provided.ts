@@ -1,13 +1,19 @@
 import type {} from 'vitest';
-import type { Settings } from '#core';
+import type { Settings, Transport } from '#core';
 import type { LeaseAddress, Profile } from '#profile';
+
+export interface LabDevice {
+  readonly profile: Profile;
+  readonly settings: Settings;
+  readonly transport: Transport | undefined;
+  readonly leases: LeaseAddress;
+}
 
 /** What the main process tells the test workers. */
 export interface LabContext {
-  readonly profile: Profile;
-  readonly settings: Settings;
+  /** The profile's device, or all the embedded ones. */
+  readonly devices: readonly [LabDevice, ...LabDevice[]];
   readonly embedded: boolean;
-  readonly leases: LeaseAddress;
 }
 
 declare module 'vitest' {

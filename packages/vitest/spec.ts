@@ -1,13 +1,16 @@
 import { PreconditionError, UsageError } from '#core';
-import type { Dut } from '#fixtures';
 import type { Numbers, Role } from '#profile';
 import type { SpecInfo } from '#reporters';
 import { inject } from 'vitest';
 import { excused } from './bench.ts';
 import { catalogue } from './catalogue.ts';
+import { KINDS_OF_NEED } from './needs.ts';
 import { benchTest, type Fixtures } from './test.ts';
 
 const SPEC_ID = /^[A-Z][A-Z\d]*(?:-[A-Z\d]+)+$/;
+
+/** A list for every role, or a list for each role that needs any. */
+type Needed<Name> = readonly Name[] | { readonly [InRole in Role]?: readonly Name[] };
 
 /** What a spec checks, and what it needs of the device. */
 export interface SpecDeclaration {
@@ -22,15 +25,33 @@ export interface SpecDeclaration {
   /** The roles that it applies to. All unless given. */
   readonly roles?: readonly Role[];
   /** What the profile must claim under `features`. */
-  readonly features?: readonly string[];
+  readonly features?: Needed<string>;
   /** What the profile must have under `numbers`. */
-  readonly numbers?: readonly (keyof Numbers)[];
+  readonly numbers?: Needed<keyof Numbers>;
+  /** What the profile must have under `services`. */
+  readonly services?: Needed<string>;
+  /** What the profile must have under `triggers`. */
+  readonly triggers?: Needed<string>;
 }
 
-function checkNeeds(dut: Dut, { roles, features = [], numbers = [] }: SpecDeclaration): void {
-  if (roles && !roles.includes(dut.role)) throw new PreconditionError(`It is for the role ${roles.join(' or ')}.`);
-  dut.require(...features);
-  for (const number of numbers) dut.number(number);
+function needsOf(declaration: SpecDeclaration): SpecInfo['needs'] {
+  const { roles = ['proxy', 'b2bua', 'ua'] } = declaration;
+  const needs = {
+    roles,
+    features: [],
+    numbers: [],
+    services: [],
+    triggers: [],
+    byRole: {} as Record<string, string[]>,
+  };
+  for (const kind of KINDS_OF_NEED) {
+    const given = declaration[kind] ?? [];
+    if (Array.isArray(given)) Object.assign(needs, { [kind]: given });
+    else
+      for (const [role, names] of Object.entries<readonly string[]>(given as Record<string, readonly string[]>))
+        (needs.byRole[role] ??= []).push(...names.map((name) => `${kind}.${name}`));
+  }
+  return needs;
 }
 
 /** A custom matcher throws a plain Error, known only by what it carries. */
@@ -43,17 +64,9 @@ export function spec(
   declaration: SpecDeclaration,
   body: (fixtures: Omit<Fixtures, 'settings'>) => Promise<unknown>,
 ): void {
-  const {
-    id,
-    title,
-    rule,
-    level = 'MUST',
-    roles = ['proxy', 'b2bua', 'ua'],
-    features = [],
-    numbers = [],
-  } = declaration;
+  const { id, title, rule, level = 'MUST' } = declaration;
   if (!SPEC_ID.test(id)) throw new UsageError(`"${id}" is no spec id. Write one such as SIP-REG-001.`);
-  const info: SpecInfo = { id, title, rule, level, needs: { roles, features, numbers } };
+  const info: SpecInfo = { id, title, rule, level, needs: needsOf(declaration) };
   if (catalogue.collected) return void catalogue.collected.push(info);
   if (inject('offhookSpecIds')?.includes(id) === false) return;
   benchTest(
@@ -62,7 +75,6 @@ export function spec(
     async ({ bench, endpoints, media, dut, counters, run, http, skip }) => {
       bench.session.rule = rule;
       try {
-        checkNeeds(dut, declaration);
         await body({ endpoints, media, dut, counters, run, http });
       } catch (error) {
         if (error instanceof PreconditionError) skip(error.message);

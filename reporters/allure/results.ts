@@ -124,7 +124,8 @@ function labelsOf(result: TestResult): AllureResult['labels'] {
 }
 
 function describeSpec({ level, rule, needs }: SpecInfo): string {
-  const needed = Object.entries(needs).filter(([, values]) => values.length > 0);
+  const { byRole: _byRole, ...lists } = needs;
+  const needed = Object.entries(lists).filter(([, values]) => values.length > 0);
   const list = needed.map(([kind, values]) => `${kind} ${values.join(', ')}`).join('; ');
   return `<p>${escapeMarkup(`${level}, by ${rule}.${list && ` Needs: ${list}.`}`)}</p>`;
 }
