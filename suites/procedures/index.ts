@@ -4,6 +4,7 @@ export { connect, consult, FINAL, ifCalled, REFUSAL, type Connected } from './ca
 export { expectConversations } from './conversations.ts';
 export { dialogInfo, watchDialogs, type DialogWatch, type WatchedDialog } from './dialog-state.ts';
 export { eventually } from './eventually.ts';
+export { park, pickUp } from './parking.ts';
 export { attendedTransfer, blindTransfer, dialogId, takeOver } from './transfers.ts';
 export { Watch } from './watch.ts';
 export { xmlBody, type XmlElement } from './xml.ts';

@@ -1,0 +1,85 @@
+import { fault } from '../fault.ts';
+
+const each = (ids, pattern) => Object.fromEntries(ids.map((id) => [id, pattern]));
+const newCallTo = (party) => ({ party, method: 'INVITE', inDialog: false });
+const isChallenge = ({ status }) => status === 401 || status === 407;
+
+export default [
+  fault('connects a forwarded call with no audio towards the caller', {
+    caughtBy: {
+      ...each(['SIP-FWD-001', 'SIP-FWD-002', 'SIP-FWD-009', 'SIP-FWD-012'], /alice does not hear carol/),
+      ...each(['SIP-FIND-001', 'SIP-FIND-005'], /alice does not hear dave/),
+    },
+    act(wire) {
+      wire.cutAudio({ to: 'alice' });
+    },
+  }),
+  fault('leaves the caller with no final response when a call fails', {
+    caughtBy: each(
+      ['SIP-FWD-003', 'SIP-FWD-007', 'SIP-FWD-008', 'SIP-FWD-011', 'SIP-FIND-004', 'SIP-DND-001'],
+      /no final response/,
+    ),
+    act(wire) {
+      wire.toParty({ party: 'alice', status: '4xx', to: 'INVITE', when: (message) => !isChallenge(message) }, (packet) =>
+        packet.drop(),
+      );
+    },
+  }),
+  fault('sends no Diversion', {
+    caughtBy: each(['SIP-FWD-004', 'SIP-FWD-015'], /Diversion/),
+    act(wire) {
+      wire.toParty({ when: (message) => message.header('Diversion') !== undefined }, (packet) =>
+        packet.removeHeader('Diversion'),
+      );
+    },
+  }),
+  fault('calls every forwarding unconditional in Diversion', {
+    caughtBy: { 'SIP-FWD-016': /the reason in Diversion/ },
+    act(wire) {
+      wire.toParty(newCallTo('carol'), (packet) => packet.replace(/user-busy/, 'unconditional'));
+    },
+  }),
+  fault("passes another user off in History-Info as the same user's contact", {
+    caughtBy: { 'SIP-FWD-017': /the mp of carol's/ },
+    act(wire) {
+      wire.toParty(newCallTo('carol'), (packet) => packet.replace(/;mp=/g, ';rc='));
+    },
+  }),
+  fault('leaves the Reason out of History-Info', {
+    caughtBy: { 'SIP-FWD-018': /History-Info/ },
+    act(wire) {
+      wire.toParty(newCallTo('carol'), (packet) => packet.replace(/\?Reason=[^>]*/g, ''));
+    },
+  }),
+  fault("rings the user's phone as well as the forwarding target", {
+    caughtBy: { 'SIP-FWD-005': /the calls that rang at bob/ },
+    act(wire) {
+      wire.toParty(newCallTo('carol'), (packet) => packet.copyTo('bob'));
+    },
+  }),
+  fault('rings the forwarding target for a call that is not to be forwarded', {
+    caughtBy: {
+      'SIP-FWD-006': /carol's calls/,
+      ...each(['SIP-FWD-010', 'SIP-FWD-013'], /the calls that rang at carol/),
+    },
+    act(wire) {
+      wire.toParty(newCallTo('bob'), (packet) => packet.copyTo('carol'));
+    },
+  }),
+  fault('forwards a call that the caller has given up', {
+    caughtBy: { 'SIP-FWD-014': /the calls that were forwarded to carol/ },
+    act(wire) {
+      // It comes behind the one that is rightly forwarded, so that it is not the one answered.
+      let given;
+      wire.toParty({ ...newCallTo('bob'), nth: 1 }, (packet) => (given = packet));
+      wire.toParty({ party: 'carol', method: 'ACK' }, () => given.copyTo('carol'));
+    },
+  }),
+  fault('rings all the places of find-me, and never stops the last', {
+    caughtBy: each(['SIP-FIND-002', 'SIP-FIND-003'], /dave to be idle/),
+    act(wire) {
+      wire.toParty({ ...newCallTo('carol'), nth: 1 }, (packet) => packet.copyTo('dave'));
+      wire.toDevice({ party: 'dave', status: '1xx' }, (packet) => packet.drop());
+    },
+  }),
+];
