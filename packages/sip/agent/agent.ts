@@ -3,6 +3,7 @@ import {
   UsageError,
   WaitQueue,
   type Activity,
+  type Address,
   type Cast,
   type Retransmitter,
   type SipSettings,
@@ -18,14 +19,14 @@ import { answerLeftovers, endCalls, reportUnheardErrors, signOff } from '../proc
 import type { ServerTransaction } from '../transaction/server.ts';
 import type { Receiver } from '../transaction/stack.ts';
 import type { Timers } from '../transaction/timers.ts';
-import { transportParams, type Flow } from '../transport/flow.ts';
+import { transportParams, type Flow, type Hop } from '../transport/flow.ts';
 import { Arrivals } from './arrivals.ts';
 import { Bindings } from './bindings.ts';
 import { bearerOfLeg, callMeant, newOfferAnswer } from './call-bearer.ts';
 import type { CallState } from './call.ts';
 import type { Dialog, Leg } from './dialog.ts';
 import { isUnanswered, type Received, type Sent } from './exchanges.ts';
-import type { AgentHost } from './host.ts';
+import type { AgentHost, Place } from './host.ts';
 import { Legs } from './legs.ts';
 import type { SipAccount } from './network.ts';
 import { receiveLoose, receiveRequest } from './receive.ts';
@@ -109,6 +110,15 @@ export class SipAgent extends MediaActor implements Receiver {
 
   override get secrets(): readonly string[] {
     return this.account.password ? [this.account.password] : [];
+  }
+
+  /** Our Via's address and our Contact on a flow. A party has one of each; a device has one for each transport. */
+  reachedOn(_flow: Flow): { readonly address: Address; readonly contact: string } {
+    return { address: this.host.advertised, contact: this.contact };
+  }
+
+  hopsTo(place: Place): Promise<Hop[]> {
+    return this.host.hopsTo(place);
   }
 
   /** The offer/answer exchange that a message in this dialog, or before it, belongs to. */

@@ -114,5 +114,5 @@ export async function hopsFor(
   let place = firstPlace(host.network);
   if (options.destination !== undefined) place = placeOfDestination(agent, options.destination, uri);
   else if (!tied) place = placeOfUri(routes[0] === undefined ? uri : (parseNameAddress(routes[0])?.uri ?? routes[0]));
-  return host.hopsTo({ ...place, transport: transport ?? place.transport });
+  return agent.hopsTo({ ...place, transport: transport ?? place.transport });
 }

@@ -112,9 +112,10 @@ function outsideDialog(
   return { uri: method === 'REGISTER' ? uri.replace(/:[^@]*@/, ':') : uri, to: `<${uri}>`, routes, direct };
 }
 
-function via({ host }: SipAgent, flow: Flow): string {
-  const rport = host.network.rport === false ? '' : ';rport';
-  return `SIP/2.0/${flow.transport.toUpperCase()} ${formatAddress(host.advertised)};branch=${newBranch()}${rport}`;
+function via(agent: SipAgent, flow: Flow): string {
+  const { address } = agent.reachedOn(flow);
+  const rport = agent.host.network.rport === false ? '' : ';rport';
+  return `SIP/2.0/${flow.transport.toUpperCase()} ${formatAddress(address)};branch=${newBranch()}${rport}`;
 }
 
 function fromValue(agent: SipAgent, { leg, dialog }: Placement, to: string, method: string): string {
@@ -127,10 +128,10 @@ function fromValue(agent: SipAgent, { leg, dialog }: Placement, to: string, meth
 }
 
 /** RFC 3261 §8.1.1.8: a request for a sips URI needs a sips Contact. */
-export function contactFor(agent: SipAgent, requestUri: string): string {
-  const { contact, contactParams } = agent;
+export function contactFor(agent: SipAgent, requestUri: string, flow: Flow): string {
+  const { contact } = agent.reachedOn(flow);
   const uri = /^sips:/i.test(requestUri) ? contact.replace('sip:', 'sips:').replace(';transport=tls', '') : contact;
-  return `<${uri}>${contactParams}`;
+  return `<${uri}>${agent.contactParams}`;
 }
 
 function automaticFields(
@@ -152,7 +153,7 @@ function automaticFields(
     { name: 'CSeq', value: `${sequence} ${method}` },
   ];
   if (refreshesTarget(method) || method === 'REFER' || method === 'REGISTER')
-    fields.push({ name: 'Contact', value: contactFor(agent, addressing.uri) });
+    fields.push({ name: 'Contact', value: contactFor(agent, addressing.uri, flow) });
   if (method === 'REGISTER') fields.push({ name: 'Expires', value: String(agent.settings.registerExpires) });
   if (method === 'PRACK' && response)
     fields.push({ name: 'RAck', value: `${response.header('RSeq')} ${response.cseq?.number} INVITE` });

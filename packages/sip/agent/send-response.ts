@@ -37,7 +37,7 @@ function automaticFields(
   // RFC 3261 §12.1.1
   if (makesDialog(request, status)) fields.push(...copied(request, 'Record-Route'));
   if (status > 100 && status < 300 && (makesDialog(request, status) || refreshesTarget(request.method))) {
-    fields.push({ name: 'Contact', value: contactFor(agent, request.uri) });
+    fields.push({ name: 'Contact', value: contactFor(agent, request.uri, flow) });
   }
   if (reliable) {
     received.rseq = (received.rseq ?? Math.floor(agent.session.random() * FIRST_RSEQ_RANGE)) + 1;

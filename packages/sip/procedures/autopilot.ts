@@ -7,8 +7,9 @@ import { applySdp, judge } from '../agent/judge.ts';
 import { sendResponse } from '../agent/send-response.ts';
 import { eventOf, findSubscription } from '../agent/subscription.ts';
 import type { Draft } from '../build/builder.ts';
-import { CAPABILITIES, unsupportedExtensions } from './capabilities.ts';
+import { ACCEPTS, CAPABILITIES, noCommonMedia, unsupportedExtensions } from './capabilities.ts';
 import { statusOf } from './exchange.ts';
+import { hangUp } from './in-call.ts';
 import { accept, answerByItself, descriptionFor, requireAck } from './incoming-call.ts';
 import { answerIfDue, inviteHandler } from './invite-responses.ts';
 import { acceptNotify } from './subscriber.ts';
@@ -26,7 +27,7 @@ function plainly(draft: Draft): Answer {
 
 const ACCEPTED = plainly(statusOf(200));
 const UNKNOWN = plainly(statusOf(481));
-const CAPABLE = plainly(statusOf(200, { ...CAPABILITIES, Accept: 'application/sdp' }));
+const CAPABLE = plainly(statusOf(200, { ...CAPABILITIES, ...ACCEPTS }));
 
 /** RFC 3261 §9.2, §15.1.2: the INVITE that a CANCEL or a BYE overtakes gets 487. */
 const terminate: Answer = async (agent, activity, received) => {
@@ -52,7 +53,7 @@ function refusalOfChange(agent: SipAgent, received: Received, dialog: Dialog): D
   if (media.state === 'offerReceived' || (isInvite && dialog.theirInvite !== received)) {
     return statusOf(500, { 'Retry-After': Math.floor(agent.session.random() * 11) });
   }
-  return sdp === undefined || media.acceptable(sdp) ? undefined : statusOf(488);
+  return sdp === undefined || media.acceptable(sdp) ? undefined : noCommonMedia(agent);
 }
 
 const change: Answer = async (agent, activity, received) => {
@@ -65,7 +66,9 @@ const change: Answer = async (agent, activity, received) => {
   await accept(agent, activity, received, descriptionFor(received));
   // Once the call is over, nothing hangs on that ACK any more.
   const over = (): boolean => received.dialog?.session === 'ended';
-  await activity.until(() => received.ack ?? (over() || undefined));
+  const settled = await activity.until(() => received.ack ?? (over() || undefined));
+  // RFC 3261 §14.2
+  if (!settled && agent.autoAnswer) upkeep(agent, 'BYE', (own) => hangUp(agent, own, received.dialog as Dialog));
   if (!over()) await requireAck(activity, received, 'RFC 3261 §13.2.2.4');
   return undefined;
 };
@@ -111,7 +114,7 @@ function answerInDialog(agent: SipAgent, received: Received, dialog: Dialog): An
 }
 
 /** RFC 3261 §8.2.2.2: the same request has come by two ways. */
-function isMerged(agent: SipAgent, { message, leg }: Received): boolean {
+export function isMerged(agent: SipAgent, { message, leg }: Received): boolean {
   return agent.legs.withCallId(message.callId).some(({ call }) => {
     const earlier = call?.managed && call.leg !== leg && call.state !== 'ended' ? call.received?.message : undefined;
     return (
@@ -135,10 +138,10 @@ function usualAnswer(agent: SipAgent, received: Received): Answer | undefined {
 
 /** For a party that is being torn down, or answers everything: what no procedure would take. */
 function lastAnswer(agent: SipAgent, { message }: Received): Answer {
-  if (message.method === 'CANCEL') return UNKNOWN;
+  if (message.method === 'CANCEL') return terminate;
   if (['NOTIFY', 'MESSAGE', 'INFO', 'OPTIONS'].includes(message.method)) return ACCEPTED;
   if (agent.releasing) return plainly(statusOf(480));
-  if (message.method === 'SUBSCRIBE') return plainly(statusOf(489));
+  if (message.method === 'SUBSCRIBE') return plainly(statusOf(489, { 'Allow-Events': 'refer' }));
   if (message.method === 'REFER') return plainly(statusOf(603));
   if (['BYE', 'PRACK', 'UPDATE'].includes(message.method)) return UNKNOWN;
   return plainly(statusOf(['REGISTER', 'PUBLISH'].includes(message.method) ? 405 : 501, { Allow: CAPABILITIES.Allow }));

@@ -11,7 +11,7 @@ import { takeRequest } from '../match/wait.ts';
 import { request, type Template } from '../match/template.ts';
 import { splitParams, type SipMessage } from '../message/index.ts';
 import { adopt } from './autopilot.ts';
-import { CAPABILITIES, unsupportedExtensions } from './capabilities.ts';
+import { CAPABILITIES, noCommonMedia, unsupportedExtensions } from './capabilities.ts';
 import { statusOf, withHeaders, type Headers } from './exchange.ts';
 import { hangUp } from './in-call.ts';
 import { upkeep } from './upkeep.ts';
@@ -176,7 +176,7 @@ async function requireCodec(agent: SipAgent, activity: Activity, call: CallState
     agent,
     activity,
     received,
-    statusOf(488),
+    noCommonMedia(agent),
     `it offers no audio in ${agent.settings.codecs.join(' or ')} over ${PROTECTION[agent.mediaSettings.srtp]}`,
     'RFC 3264 §6',
   );
@@ -276,16 +276,23 @@ export async function decline(agent: SipAgent, activity: Activity, call: CallSta
   await requireAck(activity, received, 'RFC 3261 §17.1.1.3');
 }
 
-/** What a phone on auto-answer does with a new INVITE. */
-export function answerByItself(agent: SipAgent, received: Received): void {
+/** What a phone does with a new INVITE. Unless `attend` does otherwise, it rings and answers. */
+export function answerByItself(
+  agent: SipAgent,
+  received: Received,
+  attend = (activity: Activity, call: CallState): Promise<void> => receiveCall(agent, activity, call, {}),
+): void {
   upkeep(agent, 'auto-answer', async (activity) => {
     const refusal = refusalOfInterval(agent, received.message);
     if (refusal) return void (await sendResponse(agent, activity, received, refusal));
     const call = await admit(agent, activity, received);
     try {
-      await receiveCall(agent, activity, call, {});
+      await requireCodec(agent, activity, call, received);
+      await attend(activity, call);
     } catch (thrown) {
       if (thrown instanceof Miss && thrown.output === 'Rejected') return;
+      // RFC 3262 §3: the PRACK never came.
+      if (isUnanswered(received)) await sendResponse(agent, activity, received, statusOf(500));
       // RFC 3261 §13.3.1.4: a 2xx that is never acknowledged ends the call.
       if (call.dialog) upkeep(agent, 'BYE', (own) => hangUp(agent, own, call.dialog as Dialog));
       throw thrown;

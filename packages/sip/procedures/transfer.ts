@@ -77,13 +77,21 @@ function referredTarget(
   return /[\r\n]/.test(replaces ?? '') ? undefined : { uri: text.replace(/\?[^@=]*=.*$/, ''), replaces };
 }
 
-/** Does what a REFER asks, and tells its sender how that went (RFC 3515 §2.4.4). */
 export async function followTransfer(
   agent: SipAgent,
   activity: Activity,
   options: DialOptions & UnlessOptions,
 ): Promise<{ message: SipMessage; call: CallState }> {
-  const received = await takeRefer(agent, abridged(activity, options));
+  return obeyRefer(agent, activity, await takeRefer(agent, abridged(activity, options)), options);
+}
+
+/** Does what a REFER asks, and tells its sender how that went (RFC 3515 §2.4.4). */
+export async function obeyRefer(
+  agent: SipAgent,
+  activity: Activity,
+  received: Received,
+  options: DialOptions,
+): Promise<{ message: SipMessage; call: CallState }> {
   const { message } = received;
   const target = referredTarget(message);
   await sendResponse(agent, activity, received, statusOf(target ? 202 : 400));
