@@ -1,14 +1,14 @@
-import { Cast, Session, UsageError, type Address, type Transport } from '#core';
+import { UsageError, type Address, type Transport } from '#core';
 import { isLoopback } from '#net';
-import { openEndpoint, parseUri, randomToken } from '#sip';
+import { randomToken } from '#sip';
 import { isIP } from 'node:net';
 import type { DeviceOptions, EmbeddedDevice, EmbeddedProfile } from './device.ts';
+import { PHONE_USER, startRegisteredPhone, type RegisteredPhone } from './phone/index.ts';
 import { Proxy, REDIRECT_PREFIX } from './proxy.ts';
 
 const FIRST_ACCOUNT = 1001;
 const LAST_ACCOUNT = 1200;
 const PASSWORD = 'offhook';
-const PHONE = 'phone';
 
 /** The host is 127.0.0.1 unless given. */
 export type EmbeddedOptions = Partial<DeviceOptions>;
@@ -21,7 +21,7 @@ export interface EmbeddedDevices extends EmbeddedDevice {
 
 function accounts(): Map<string, string> {
   const users = Array.from({ length: LAST_ACCOUNT - FIRST_ACCOUNT + 1 }, (_, index) => String(FIRST_ACCOUNT + index));
-  return new Map([...users.map((user): [string, string] => [user, PASSWORD]), [PHONE, randomToken()]]);
+  return new Map([...users.map((user): [string, string] => [user, PASSWORD]), [PHONE_USER, randomToken()]]);
 }
 
 /** Starts the proxy, and a phone that is registered with it and answers every call. */
@@ -31,9 +31,9 @@ export async function startEmbeddedDevices(options: EmbeddedOptions = {}): Promi
     throw new UsageError(`The embedded devices bind only a loopback address, not ${host}.`);
   const passwords = accounts();
   const proxy = new Proxy({ host, port, passwords, algorithms, tls, clock });
-  const session = new Session({ detail: false, stacks: false, clock });
+  let phone: RegisteredPhone | undefined;
   const close = async (): Promise<void> => {
-    await session.close(true);
+    await phone?.close();
     await proxy.close();
   };
   const profile = (transport: Transport = 'udp'): EmbeddedProfile => ({
@@ -42,18 +42,12 @@ export async function startEmbeddedDevices(options: EmbeddedOptions = {}): Promi
     sip: { host, port: proxy.ports[transport] ?? 0, transport },
     accounts: [{ range: `${FIRST_ACCOUNT}-${LAST_ACCOUNT}`, password: PASSWORD }],
     features: { auth: true, forking: true, recordRoute: true, messaging: true, events: true },
-    numbers: { answer: PHONE, unassigned: 'nobody', redirectPrefix: REDIRECT_PREFIX },
+    numbers: { answer: PHONE_USER, unassigned: 'nobody', redirectPrefix: REDIRECT_PREFIX },
   });
   try {
     await proxy.open();
-    const account = { user: PHONE, password: passwords.get(PHONE) };
-    const phone = await openEndpoint(new Cast(session), PHONE, {
-      account,
-      on: { ...profile().sip, domain: host },
-      autoAnswer: true,
-    });
-    await phone.register();
-    return { proxy, phone: { host, port: parseUri(phone.contact)?.port ?? 0, user: PHONE }, profile, close };
+    phone = await startRegisteredPhone({ ...profile().sip, domain: host }, passwords.get(PHONE_USER) ?? '', clock);
+    return { proxy, phone: { host, port: phone.port, user: PHONE_USER }, profile, close };
   } catch (error) {
     await close();
     throw error;

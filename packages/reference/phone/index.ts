@@ -31,12 +31,17 @@ async function prepare<Result>(phone: Phone, work: () => Promise<Result>): Promi
   }
 }
 
+export interface RegisteredPhone {
+  readonly port: number;
+  close(): Promise<unknown>;
+}
+
 /** Starts a phone that is registered as `PHONE_USER` with a registrar on loopback. */
 export async function startRegisteredPhone(
   registrar: sip.SipNetwork,
   password: string,
   clock?: Clock,
-): Promise<{ readonly port: number; close(): Promise<unknown> }> {
+): Promise<RegisteredPhone> {
   const phone = await openPhone(registrar, password, clock);
   await prepare(phone, async () => new sip.SipEndpoint(phone).register());
   return { port: phone.host.advertised.port, close: () => phone.session.close(true) };
