@@ -40,7 +40,8 @@ function describeCommands(done: (status: number) => void): Command {
     .action(async () => done((await import('./init.ts')).init()));
   program
     .command('serve')
-    .description('run the embedded devices on loopback, and print their profile')
+    .description('run an embedded device on loopback, and print its profile')
+    .option('--device <name>', 'proxy, pbx or phone', 'proxy')
     .option('--host <address>', 'a loopback address (default: 127.0.0.1)')
     .option('--port <port>', 'for UDP and TCP (default: 5060 if it is free)')
     .option('--cert <file>', 'a PEM certificate, which turns on TLS and WSS')

@@ -1,11 +1,12 @@
-import { formatAddress, inRange, UsageError } from '#core';
+import { inRange, UsageError } from '#core';
 import { readTextFile } from '#files';
-import { startEmbeddedDevices, type EmbeddedDevices } from '#reference';
+import { DEVICES, type EmbeddedDevice } from '#reference';
 import { stringify } from 'yaml';
 
 const SIP_PORT = 5060;
 
 export interface ServeOptions {
+  readonly device: string;
   readonly host?: string;
   readonly port?: string;
   readonly cert?: string;
@@ -23,30 +24,30 @@ async function readPem(path: string, what: string): Promise<string> {
   throw new UsageError(`The ${what} ${path} is no PEM file.`);
 }
 
-async function start({ host, port, cert, key }: ServeOptions): Promise<EmbeddedDevices> {
+async function start({ device, host = '127.0.0.1', port, cert, key }: ServeOptions): Promise<EmbeddedDevice> {
+  const name = device.toLowerCase();
+  const startDevice = Object.hasOwn(DEVICES, name) ? DEVICES[name] : undefined;
+  if (!startDevice) throw new UsageError(`--device is one of ${Object.keys(DEVICES).join(', ')}, not "${device}".`);
   if ((cert === undefined) !== (key === undefined)) throw new UsageError('--cert and --key go together.');
   const tls =
     cert === undefined || key === undefined
       ? undefined
       : { cert: await readPem(cert, 'certificate'), key: await readPem(key, 'key') };
-  if (port !== undefined) return startEmbeddedDevices({ host, tls, port: parsePort(port) });
-  return startEmbeddedDevices({ host, tls, port: SIP_PORT }).catch((error: NodeJS.ErrnoException) => {
+  if (port !== undefined) return startDevice({ host, tls, port: parsePort(port) });
+  return startDevice({ host, tls, port: SIP_PORT }).catch((error: NodeJS.ErrnoException) => {
     if (error.code !== 'EADDRINUSE') throw error;
-    return startEmbeddedDevices({ host, tls });
+    return startDevice({ host, tls });
   });
 }
 
-/** Prints a profile for the devices, with the rest as comments, so that the output can be saved and used as it is. */
+/** Prints a profile for the device, with the rest as comments, so that the output can be saved and used as it is. */
 export async function serve(options: ServeOptions): Promise<number> {
-  const devices = await start(options);
-  const { host, user } = devices.phone;
+  const device = await start(options);
   const stopped = new Promise((resolve) => process.on('SIGINT', resolve).on('SIGTERM', resolve));
-  const listeners = Object.entries(devices.proxy.ports).map(
-    ([transport, port]) => `# proxy on ${transport} ${formatAddress({ host, port })}`,
-  );
-  const phone = `# phone on udp and tcp ${formatAddress(devices.phone)}, user ${user}`;
-  console.log([...listeners, phone, stringify(devices.profile()).trimEnd(), '# Ready. Ctrl-C stops it.'].join('\n'));
+  const listeners = (device.listeners ?? []).map((line) => `# ${line}`);
+  const profile = stringify(device.profile(), { aliasDuplicateObjects: false }).trimEnd();
+  console.log([...listeners, profile, '# Ready. Ctrl-C stops it.'].join('\n'));
   await stopped;
-  await devices.close();
+  await device.close();
   return 0;
 }

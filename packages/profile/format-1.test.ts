@@ -6,6 +6,12 @@ import { loadProfile, loadSettings } from './index.ts';
 const frozen = (name) => fileURLToPath(new URL(`testing/format-1/${name}`, import.meta.url));
 const env = { SIP_PASSWORD: 'env' };
 
+const defaults = {
+  services: {},
+  triggers: {},
+  timers: { t1: 500, t2: 4000, noAnswer: 20_000, sessionInterval: 90_000 },
+};
+
 const settings = {
   timeout: '10s',
   delay: { random: [0, '50ms'] },
@@ -105,6 +111,7 @@ test('a YAML profile of format 1 opens whole, with the files that it names', asy
     ],
     features: { auth: true, forking: false, recordRoute: true, messaging: true, events: false, voicemail: true },
     numbers: { answer: '0600', unassigned: '9999', redirectPrefix: '*30' },
+    ...defaults,
     allowDisruptive: true,
     settings,
   });
@@ -134,6 +141,7 @@ test('a JSON profile of format 1 opens whole, with the defaults of that format',
     ],
     features: { auth: false },
     numbers: {},
+    ...defaults,
     allowDisruptive: false,
     settings: { timeout: '5s', sip: { t1: 250 } },
   });

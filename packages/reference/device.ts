@@ -23,6 +23,8 @@ export interface EmbeddedProfile {
 }
 
 export interface EmbeddedDevice {
+  /** Where it listens, beyond what its profile says. */
+  readonly listeners?: readonly string[];
   profile(transport?: Transport): EmbeddedProfile;
   close(): Promise<void>;
 }
