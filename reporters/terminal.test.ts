@@ -31,10 +31,8 @@ test('outputs by step, counters by prefix, and each warning and skip reason once
         a call, SIP-REG-001
 
     Skipped (7)
-      needs prack
-        SIP-X-001, SIP-X-002, SIP-X-003, SIP-X-004 and 2 more
-      needs a ua
-        SIP-X-007
+      6  needs prack  SIP-X-001..006
+      1  needs a ua  SIP-X-007
 
     2 passed, 0 failed, 7 skipped, 2 warnings against lab-proxy (127.0.0.1:5060)"
   `);
@@ -78,5 +76,13 @@ test('300 skips for 20 reasons take a line for each reason, the most frequent fi
 test('a known deviation is listed as known, and its warning is not counted again', () => {
   const journal = journalOf([warning(0, 'lab', 'no Date')]);
   const known = knownResult({ journal }, { failures: [], warnings: ['no Date'] });
-  expect(render(runOf([known], { strayDeviations: ['SIP-REG-999'] }))).toMatchInlineSnapshot();
+  expect(render(runOf([known], { strayDeviations: ['SIP-REG-999'] }))).toMatchInlineSnapshot(`
+    "Known deviations (1)
+      SIP-REG-001  It answers 500.
+
+    Known deviations that name no spec: correct or remove them
+      SIP-REG-999
+
+    0 passed, 0 failed, 1 known deviation, 0 skipped, 0 warnings against lab-proxy (127.0.0.1:5060)"
+  `);
 });
