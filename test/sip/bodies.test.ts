@@ -64,3 +64,16 @@ test('a multipart body carries SDP beside a part with headers and variables', as
     '--\r\n',
   ]);
 });
+
+test('a part may be a multipart of its own', async ({ rig }) => {
+  const { peer, alice } = await rig.facingPeer();
+  const inner = { parts: [{ sdp: 'offer' }], subtype: 'alternative', headers: { 'Content-Disposition': 'session' } };
+  await alice.sendRequest(invite('x').multipart([inner, { type: 'text/plain', body: 'note' }]));
+  const sent = await peer.next('INVITE');
+  const [, outer] = /boundary=(.*)/.exec(sent.get('Content-Type'));
+  const [, first, second] = sent.body.split(`--${outer}`);
+  expect(first).toMatch(
+    /^\r\nContent-Type: multipart\/alternative;boundary=(.*)\r\nContent-Disposition: session\r\n\r\n--\1\r\nContent-Type: application\/sdp\r\n\r\nv=0[^]*--\1--\r\n\r\n$/,
+  );
+  expect(second).toContain('note');
+});

@@ -1,7 +1,7 @@
 import { UsageError, type Variables } from '#core';
 import { SDP_TEMPLATES, type OfferAnswer } from '#sdp';
 import { buildMultipart, type Field } from '../message/index.ts';
-import type { CustomPart, Draft, GeneratedSdp, Part, SdpKind } from './builder.ts';
+import type { CustomPart, Draft, SdpKind } from './builder.ts';
 
 export const SDP_TYPE = 'application/sdp';
 
@@ -42,7 +42,11 @@ function sdpOf(kind: SdpKind, context: BodyContext): string {
   return media.createOffer({ hold: kind === 'hold' });
 }
 
-function customBody({ type, body, headers = {}, variables, ignoreSdp }: CustomPart, context: BodyContext): Body {
+function fieldsOf(headers: CustomPart['headers'] = {}): Field[] {
+  return Object.entries(headers).map(([name, value]) => ({ name, value }));
+}
+
+function customBody({ type, body, headers, variables, ignoreSdp }: CustomPart, context: BodyContext): Body {
   const delimiters = typeof variables === 'object' ? variables : undefined;
   const isSdp = !ignoreSdp && type.toLowerCase().startsWith(SDP_TYPE);
   // Each call has a port of its own.
@@ -52,18 +56,17 @@ function customBody({ type, body, headers = {}, variables, ignoreSdp }: CustomPa
   const content = variables && typeof body === 'string' ? scope.interpolate(body, { delimiters }) : body;
   const bytes = Buffer.from(content);
   if (isSdp) context.media().sent(bytes.toString());
-  return { type, body: bytes, fields: Object.entries(headers).map(([name, value]) => ({ name, value })) };
-}
-
-function partBody(part: Part | GeneratedSdp, context: BodyContext): Body | undefined {
-  if ('type' in part) return customBody(part, context);
-  const sdp = 'sdp' in part ? sdpOf(part.sdp, context) : part.generate(context.media());
-  return sdp === undefined ? undefined : { type: SDP_TYPE, body: Buffer.from(sdp) };
+  return { type, body: bytes, fields: fieldsOf(headers) };
 }
 
 /** Makes the body, and tells the call's offer/answer exchange of any SDP in it. */
 export function makeBody(body: NonNullable<Draft['body']>, context: BodyContext): Body | undefined {
-  if (!('parts' in body)) return partBody(body, context);
-  const parts = body.parts.flatMap((part) => partBody(part, context) ?? []);
-  return buildMultipart(parts, { subtype: body.subtype });
+  if ('type' in body) return customBody(body, context);
+  if ('parts' in body) {
+    const parts = body.parts.flatMap((part) => makeBody(part, context) ?? []);
+    const fields = fieldsOf('headers' in body ? body.headers : undefined);
+    return { ...buildMultipart(parts, { subtype: body.subtype }), fields };
+  }
+  const sdp = 'sdp' in body ? sdpOf(body.sdp, context) : body.generate(context.media());
+  return sdp === undefined ? undefined : { type: SDP_TYPE, body: Buffer.from(sdp) };
 }

@@ -33,7 +33,15 @@ export interface CustomPart extends BodyOptions {
   readonly headers?: Readonly<Record<string, string>>;
 }
 
-export type Part = CustomPart | { readonly sdp: SdpKind };
+/** A multipart body inside another. */
+export interface NestedParts {
+  readonly parts: readonly Part[];
+  /** `mixed` unless given. */
+  readonly subtype?: string;
+  readonly headers?: Readonly<Record<string, string>>;
+}
+
+export type Part = CustomPart | { readonly sdp: SdpKind } | NestedParts;
 
 /** A body that a procedure makes from the state of the call. */
 export interface GeneratedSdp {
