@@ -6,6 +6,7 @@ import type { Flow } from '../transport/flow.ts';
 import type { CallBearer } from './call-bearer.ts';
 import type { CallState } from './call.ts';
 import type { Received, Sent } from './exchanges.ts';
+import type { Publication } from './publication.ts';
 import type { Credentials } from './send-request.ts';
 import type { Subscription } from './subscription.ts';
 
@@ -27,6 +28,7 @@ export class Leg {
   media: OfferAnswer | undefined;
   call: CallState | undefined;
   bearer: CallBearer | undefined;
+  publication: Publication | undefined;
 
   constructor(callId: string, localTag: string) {
     this.callId = callId;
@@ -34,6 +36,7 @@ export class Leg {
   }
 
   get live(): boolean {
+    if (this.publication) return true;
     return (this.call !== undefined && this.call.state !== 'ended') || this.subscriptions.some(({ ended }) => !ended);
   }
 }

@@ -5,6 +5,7 @@ import type { SipAgent } from './agent.ts';
 import { CallState } from './call.ts';
 import { Dialog, routeSetOf, type Leg } from './dialog.ts';
 import { isNewCall, isSuccess, isUnanswered, type Received, type Sent } from './exchanges.ts';
+import { trackPublication } from './publication.ts';
 import { endSubscription, eventOf, findSubscription, isTerminating, openSubscription } from './subscription.ts';
 
 /** Keeps dialogs, calls, subscriptions and bindings in step with the messages that pass. It sends nothing. */
@@ -135,6 +136,7 @@ function trackFinal(agent: SipAgent, sent: Sent, response: SipMessage, dialog: D
   if (status === 401 || status === 407) noteChallenges(agent, sent, response);
   if (status >= 300 && message.sdp !== undefined) (sent.dialog ?? leg).media?.rollback();
   if (message.method === 'REGISTER') agent.bindings.settled(sent, response, agent.session.clock.now());
+  if (message.method === 'PUBLISH') trackPublication(agent.legs, sent, response);
   // RFC 3261 §15.1.1
   if (message.method === 'BYE' && dialog && (status < 300 || status === 408 || status === 481))
     endSession(agent, dialog, 'local');

@@ -2,7 +2,9 @@ import { Miss, type Activity } from '#core';
 import type { SipAgent } from '../agent/agent.ts';
 import type { Leg } from '../agent/dialog.ts';
 import { isNewCall, isPending } from '../agent/exchanges.ts';
+import type { Publication } from '../agent/publication.ts';
 import { adopt, answerUnasked } from './autopilot.ts';
+import { draftOf, transact } from './exchange.ts';
 import { hangUp } from './in-call.ts';
 import { notify } from './notifier.ts';
 import { cancelInvite } from './outgoing-call.ts';
@@ -57,8 +59,17 @@ export async function endCalls(agent: SipAgent, activity: Activity): Promise<voi
   await each(agent, legs, (leg) => endLeg(agent, activity, leg));
 }
 
+/** RFC 3903 §4.5. State that has run out draws a 412. */
+function unpublish(agent: SipAgent, activity: Activity, { uri, event, tag, options }: Publication): Promise<unknown> {
+  const draft = { ...draftOf('PUBLISH', { Event: event, 'SIP-If-Match': tag, Expires: 0 }), target: uri };
+  const placement = { leg: agent.legs.create() };
+  return transact(agent, activity, { draft, placement, options: { ...options, expect: ['2xx', 412] } });
+}
+
 export async function signOff(agent: SipAgent, activity: Activity): Promise<void> {
   agent.bindings.refresh?.cancel();
+  const publications = agent.legs.all.flatMap((leg) => leg.publication ?? []);
+  await each(agent, publications, (publication) => unpublish(agent, activity, publication));
   // One at a time, since they share a Call-ID (RFC 3261 §10.2).
   for (const { address, contact, options, expiresAt } of agent.bindings.all) {
     await unregister(agent, activity, { ...options, headers: { Contact: `<${contact}>` } }, address).catch(
