@@ -1,1 +1,10 @@
-export {};
+import './timers.spec.ts';
+import './codecs.spec.ts';
+import './dtmf.spec.ts';
+import './early-media.spec.ts';
+import './glare.spec.ts';
+import './offers.spec.ts';
+import './prack.spec.ts';
+import './session-intervals.spec.ts';
+import './srtp.spec.ts';
+import './update.spec.ts';

@@ -1,0 +1,68 @@
+import {
+  expect,
+  invite,
+  reply,
+  response,
+  type Fixtures,
+  type MessageBuilder,
+  type SipEndpoint,
+  type SipMessage,
+} from 'offhook';
+import { eventually } from 'offhook/procedures';
+
+export type Lab = Pick<Fixtures, 'endpoints' | 'dut' | 'media'>;
+
+/** A caller and what it calls: the device itself if that is a phone, or else a party behind the device. */
+export interface Ends {
+  readonly alice: SipEndpoint;
+  readonly callee: SipEndpoint | string;
+  /** None if the device is a phone. */
+  readonly bob: SipEndpoint | undefined;
+  /** Each hears the other. A phone has no signature, so there its audio packets must keep coming. */
+  expectAudio(): Promise<void>;
+}
+
+/** Half a second of audio, which is more than can be on its way when a check begins. */
+const PACKETS = 25;
+
+async function openEnds({ endpoints, dut, media }: Lab, number: 'answer' | 'ringing'): Promise<Ends> {
+  if (dut.role !== 'ua') {
+    const [alice, bob] = await endpoints.sip('alice', { name: 'bob', autoAnswer: number === 'answer' });
+    return { alice, bob, callee: bob, expectAudio: () => expect(alice).toHaveTwoWayAudioWith(bob) };
+  }
+  const callee = dut.number(number);
+  const [alice] = await endpoints.sip('alice');
+  const packets = (): number => media.streams(alice).reduce((sum, stream) => sum + stream.packets, 0);
+  const expectAudio = (): Promise<void> => {
+    const before = packets();
+    return eventually(() => expect(packets() - before, 'new audio packets from the device').toBeGreaterThan(PACKETS));
+  };
+  return { alice, bob: undefined, callee, expectAudio };
+}
+
+/** The callee answers by itself. */
+export const answeringEnds = (lab: Lab): Promise<Ends> => openEnds(lab, 'answer');
+/** The callee does not answer. Make it ring with `ringByHand`. */
+export const ringingEnds = (lab: Lab): Promise<Ends> => openEnds(lab, 'ringing');
+
+export function takesReliable(request: SipMessage): boolean {
+  return request.hasToken('Require', '100rel') || request.hasToken('Supported', '100rel');
+}
+
+/** Sends an INVITE, and gives the first 180 or 183, which nothing acknowledges. A party rings reliably where it may. */
+export async function ringByHand({ alice, bob }: Ends, request: MessageBuilder): Promise<SipMessage> {
+  const ring = async (callee: SipEndpoint): Promise<unknown> => {
+    const { message } = await callee.waitCall();
+    return callee.sendResponse(takesReliable(message) ? reply(180).reliable() : 180);
+  };
+  const [{ message }] = await Promise.all([
+    alice.sendRequest(request, { authenticate: true }).waitResponse(response([180, 183])),
+    bob && ring(bob),
+  ]);
+  return message;
+}
+
+/** An INVITE with an offer that insists on reliable provisional responses. */
+export function reliableInvite(callee: Ends['callee']): MessageBuilder {
+  return invite(callee).header('Supported', '100rel').header('Require', '100rel').sdp('offer');
+}

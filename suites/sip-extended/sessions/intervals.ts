@@ -1,0 +1,41 @@
+import { expect, invite, type SipMessage } from 'offhook';
+import type { Ends, Lab } from './far-end.ts';
+
+export type Refresher = 'uac' | 'uas';
+
+/** The seconds in a Session-Expires or a Min-SE. NaN if it is missing. */
+export function secondsIn(message: SipMessage, header: 'Session-Expires' | 'Min-SE'): number {
+  return Number.parseInt(message.header(header) ?? '', 10);
+}
+
+export function namingRefresher(refresher: Refresher | 'ua[cs]'): RegExp {
+  return new RegExp(`;\\s*refresher\\s*=\\s*${refresher}\\b`, 'i');
+}
+
+/** The shortest interval that the profile says the device takes, as a Session-Expires. */
+export function shortestInterval({ dut }: Lab, refresher: Refresher): string {
+  return `${Math.ceil(dut.timers.sessionInterval / 1000)};refresher=${refresher}`;
+}
+
+/** The interval that a response grants, in milliseconds. It skips the spec if that is longer than the profile says. */
+export function grantedInterval({ dut }: Lab, response: SipMessage, refresher: Refresher): number {
+  if (response.status === 422 || secondsIn(response, 'Session-Expires') > Math.ceil(dut.timers.sessionInterval / 1000))
+    dut.skip("The device wants a longer session interval than the profile's timers.sessionInterval.");
+  expect(response).toHaveHeader('Session-Expires', namingRefresher(refresher));
+  return secondsIn(response, 'Session-Expires') * 1000;
+}
+
+/** Makes a call whose caller keeps no timer, and gives its interval. Allow lacks UPDATE, so a refresh is a re-INVITE. */
+export async function callWithIdleTimer(
+  lab: Lab,
+  { alice, callee }: Pick<Ends, 'alice' | 'callee'>,
+  refresher: Refresher,
+): Promise<number> {
+  const request = invite(callee)
+    .header('Allow', 'INVITE, ACK, CANCEL, BYE, OPTIONS')
+    .header('Supported', 'timer')
+    .header('Session-Expires', shortestInterval(lab, refresher))
+    .sdp('offer');
+  const { message } = await alice.sendRequest(request, { authenticate: true }).waitAnswer({ expect: ['2xx', 422] });
+  return grantedInterval(lab, message, refresher);
+}
