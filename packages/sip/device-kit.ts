@@ -10,7 +10,7 @@ export { sendResponse } from './agent/send-response.ts';
 export { eventOf, findSubscription } from './agent/subscription.ts';
 export { endSession } from './agent/track.ts';
 export { adopt, isMerged } from './procedures/autopilot.ts';
-export { ACCEPTS, CAPABILITIES, unsupportedExtensions } from './procedures/capabilities.ts';
+export { ACCEPTS, CAPABILITIES, noCommonMedia, unsupportedExtensions } from './procedures/capabilities.ts';
 export { draftOf, exchange, statusOf } from './procedures/exchange.ts';
 export { hangUp, renegotiate } from './procedures/in-call.ts';
 export { answerByItself, answerCall, receiveCall, ring, ringingInvite } from './procedures/incoming-call.ts';

@@ -1,0 +1,84 @@
+import { NARROWBAND, saturate, type Bearer, type Playback, type Sound } from '#media';
+import { Feed } from './feed.ts';
+
+/** How long a speaker's next packet is waited for, in samples. After that the others are heard without it. */
+const PATIENCE = NARROWBAND / 2;
+
+/**
+ * The audio of one leg: what it says goes to its listeners, and it hears the sum of its speakers.
+ * A packet leaves only when its audio has come, so a stall on either side tears no hole in the sound.
+ */
+export class Line {
+  readonly bearer: Bearer;
+  readonly #speakers = new Map<Line, Feed>();
+  readonly #listeners = new Set<Line>();
+  readonly #mix: Playback;
+  #music: { readonly sound: Sound; readonly since: number } | undefined;
+  /** The last thing that came was audio, and not an event. */
+  #speaking = false;
+  #lastSample = 0;
+
+  constructor(bearer: Bearer) {
+    this.bearer = bearer;
+    this.#mix = bearer.voice.play({
+      duration: Infinity,
+      needed: 0,
+      sound: { duration: Infinity, render: (frame, rate, offset) => this.#render(frame, rate, offset) },
+      isReady: (milliseconds) => this.#isReady((milliseconds * NARROWBAND) / 1000),
+    });
+    bearer.hearing.listeners.add((arrival) => {
+      const samples = arrival.kind === 'audio' ? arrival.sound?.samples : undefined;
+      this.#speaking = samples !== undefined;
+      if (samples) for (const listener of this.#listeners) listener.#take(this, samples);
+    });
+  }
+
+  /** From now on it hears these speakers, or else the music. */
+  hear(speakers: readonly Line[], music?: Sound): void {
+    for (const old of this.#speakers.keys()) {
+      if (speakers.includes(old)) continue;
+      this.#speakers.delete(old);
+      old.#listeners.delete(this);
+    }
+    for (const speaker of speakers) {
+      if (!this.#speakers.has(speaker)) this.#speakers.set(speaker, new Feed());
+      speaker.#listeners.add(this);
+    }
+    if (music !== this.#music?.sound) this.#music = music && { sound: music, since: this.#mix.position };
+  }
+
+  close(): void {
+    this.hear([]);
+    for (const listener of this.#listeners) listener.#speakers.delete(this);
+    this.#listeners.clear();
+  }
+
+  /** What cannot be sent now is not kept for later. */
+  #take(speaker: Line, samples: Int16Array): void {
+    if (this.bearer.voice.playing === this.#mix && !this.bearer.obstacle) this.#speakers.get(speaker)?.push(samples);
+  }
+
+  #isReady(samples: number): boolean {
+    if (this.bearer.obstacle) return true;
+    for (const [speaker, feed] of this.#speakers) {
+      const { pause, inComfortNoise } = speaker.bearer.hearing;
+      if (feed.length < samples && speaker.#speaking && !inComfortNoise && pause < PATIENCE) return false;
+    }
+    return true;
+  }
+
+  #render(frame: Int16Array, rate: Parameters<Sound['render']>[1], offset: number): void {
+    if (this.#music) return this.#music.sound.render(frame, rate, offset - (this.#music.since * rate) / 1000);
+    const sum = new Int32Array((frame.length * NARROWBAND) / rate);
+    for (const feed of this.#speakers.values()) feed.addTo(sum);
+    for (let at = 0; at < sum.length; at += 1) {
+      const sample = saturate(sum[at]!);
+      if (rate === NARROWBAND) frame[at] = sample;
+      else {
+        frame[2 * at] = (this.#lastSample + sample) >> 1;
+        frame[2 * at + 1] = sample;
+      }
+      this.#lastSample = sample;
+    }
+  }
+}
