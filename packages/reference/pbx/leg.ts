@@ -72,7 +72,7 @@ export class Leg extends sip.SipAgent {
 
   /** The far end has put the call on hold. */
   get holds(): boolean {
-    return this.call.view.held;
+    return this.call.state === 'connected' && this.call.view.held;
   }
 
   /** Takes on the call that has just begun. */
@@ -137,6 +137,11 @@ export class Leg extends sip.SipAgent {
   override deliver(received: sip.Received): void {
     if (sip.isNewCall(received)) return this.begin();
     if (!this.#owner.takes(this, received)) super.deliver(received);
+  }
+
+  /** Timers and microtasks come here too, where nothing else would catch an error. */
+  override changed(): void {
+    this.guarded(() => super.changed());
   }
 
   override fault(): void {
