@@ -7,6 +7,7 @@ import { Fork, type BranchUser } from './fork.ts';
 import { Authenticator, validate } from './gate.ts';
 import { Registrar, type Answer } from './registrar.ts';
 import { rewritten } from './rewrite.ts';
+import { courseOf, forNextHop, uriIn } from './routes.ts';
 
 export const REDIRECT_PREFIX = 'redirect-';
 
@@ -82,9 +83,9 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
   /** The ACK for a 2xx is forwarded with no transaction. Stray responses are dropped (RFC 6026 §7.3). */
   onLoose(message: sip.SipMessage, flow: sip.Flow): void {
     if (!message.isRequest || validate(message) || Number(message.header('Max-Forwards')) === 0) return;
-    const routes = this.#remainingRoutes(message);
-    const target = { uri: message.uri, flow: this.#registeredFlow(message.uri) };
-    if (routes.length === 0 && this.#isOurs(message.uri)) return;
+    const { uri, routes } = courseOf(message, (own) => this.#isOurs(own));
+    const target = { uri, flow: this.#registeredFlow(uri) };
+    if (routes.length === 0 && this.#isOurs(uri)) return;
     this.#flowTo(target, routes)
       .then((out) => out?.send(this.#forwarded(message, flow, target, routes, out).bytes))
       .catch(() => {});
@@ -93,9 +94,9 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
   #handle(transaction: sip.ServerTransaction): Answer | undefined {
     const { request, flow } = transaction;
     if (request.method === 'CANCEL') return this.#cancel(request);
-    const routes = this.#remainingRoutes(request);
-    const local = routes.length === 0 && this.#isOurs(request.uri);
-    const user = sip.parseUri(request.uri)?.user;
+    const { uri, routes, routed } = courseOf(request, (own) => this.#isOurs(own));
+    const local = routes.length === 0 && this.#isOurs(uri);
+    const user = sip.parseUri(uri)?.user;
     if (local && request.method === 'REGISTER') {
       const address = sip.parseUri(request.to?.uri ?? '')?.user ?? '';
       return this.#authenticator.check(request, address) ?? this.registrar.register(address, request, flow);
@@ -103,14 +104,14 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
     if (local && user === undefined) return { status: request.method === 'OPTIONS' ? 200 : 404 };
     if (Number(request.header('Max-Forwards')) === 0) return { status: 483 };
     // Only a request that follows our own Record-Route is spared the challenge.
-    const inDialog = request.to?.tag !== undefined && routes.length < request.headers('Route').length;
+    const inDialog = request.to?.tag !== undefined && routed;
     if (request.to?.tag !== undefined && !inDialog) return { status: 481 };
     const refusal = inDialog
       ? undefined
       : this.#authenticator.check(request, sip.parseUri(request.from?.uri ?? '')?.user);
     if (refusal) return refusal;
     if (!local || user === undefined)
-      return this.#relay(transaction, [{ uri: request.uri, flow: this.#registeredFlow(request.uri) }], routes);
+      return this.#relay(transaction, [{ uri, flow: this.#registeredFlow(uri) }], routes);
     return this.#locate(transaction, user);
   }
 
@@ -191,25 +192,28 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
     out: sip.Flow,
   ): sip.SipMessage {
     const via = `SIP/2.0/${out.transport.toUpperCase()} ${formatAddress(this.#address(out.transport))};branch=${sip.newBranch()}`;
+    const course = forNextHop({ uri: target.uri, routes });
+    // RFC 6665 §4.3: a NOTIFY may be what makes the dialog.
+    const mayMakeDialog = !request.to?.tag || request.method === 'NOTIFY';
     // RFC 5658: where the transport changes, each side gets the route that it can use.
-    const ours = request.to?.tag
-      ? []
-      : [...new Set([out.transport, inbound.transport])].map((transport) => this.#recordRoute(transport));
+    const ours = mayMakeDialog
+      ? [...new Set([out.transport, inbound.transport])].map((transport) => this.#recordRoute(transport))
+      : [];
     const isForUs = (value: string): boolean =>
       parseChallenges([value]).some(({ parameters }) => parameters.get('realm') === this.#authenticator.realm);
     const replacements = {
       'Record-Route': [...ours, ...request.headers('Record-Route')],
       Via: [via, ...sip.stampedVias(request, inbound.remote)],
-      Route: routes,
+      Route: course.routes,
       'Max-Forwards': [String(Number(request.header('Max-Forwards') ?? 71) - 1)],
       'Proxy-Authorization': request.headers('Proxy-Authorization').filter((value) => !isForUs(value)),
     };
-    return rewritten(request, replacements, `${request.method} ${target.uri} SIP/2.0`);
+    return rewritten(request, replacements, `${request.method} ${course.uri} SIP/2.0`);
   }
 
   async #flowTo({ uri, flow }: Target, routes: readonly string[]): Promise<sip.Flow | undefined> {
     if (routes.length === 0 && flow?.open && flow.transport !== 'udp') return flow;
-    const next = sip.parseUri(routes[0] === undefined ? uri : (sip.parseNameAddress(routes[0])?.uri ?? ''));
+    const next = sip.parseUri(routes[0] === undefined ? uri : uriIn(routes[0]));
     if (!next) return undefined;
     const { host, port, transport: named, secure } = sip.placeOf(next);
     if (!isIP(host) || !isLoopback(host)) return undefined;
@@ -239,13 +243,6 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
     const uri = sip.parseUri(text ?? '');
     if (!uri || !(sameHost(uri.host, this.#options.host) || uri.host.toLowerCase() === 'localhost')) return false;
     return uri.port === undefined || Object.values(this.ports).includes(uri.port);
-  }
-
-  /** RFC 3261 §16.4 */
-  #remainingRoutes(request: sip.SipMessage): string[] {
-    const routes = request.headers('Route');
-    const foreign = routes.findIndex((route) => !this.#isOurs(sip.parseNameAddress(route)?.uri));
-    return foreign < 0 ? [] : routes.slice(foreign);
   }
 
   #answer(transaction: sip.ServerTransaction, { status, fields = [] }: Answer): void {

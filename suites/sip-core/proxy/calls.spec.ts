@@ -1,21 +1,27 @@
-import { ack, expect, invite, reply, request, scenario, sip, spec } from 'offhook';
-import { eventually } from 'offhook/procedures';
+import { ack, bye, expect, invite, reply, request, spec } from 'offhook';
+import { connect, eventually, FINAL, REFUSAL } from 'offhook/procedures';
+import { within } from './relaying.ts';
 
 const roles = ['proxy', 'b2bua'] as const;
 
 spec(
-  { id: 'SIP-CALL-001', title: 'a call is set up, and the caller ends it', rule: 'RFC 3665 §3.2; RFC 3261 §13', roles },
-  ({ run }) =>
-    run(
-      scenario('basic call', {
-        alice: sip((alice) => alice.makeCall('bob').barrier('connected').endCall()),
-        bob: sip((bob) => bob.receiveCall().barrier('connected').waitEndCall()),
-      }),
-    ),
+  {
+    id: 'SIP-CALL-001',
+    title: 'a call is set up with audio both ways, and the caller ends it',
+    rule: 'RFC 3261 §13; RFC 3665 §3.2',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await Promise.all([alice.makeCall(bob), bob.receiveCall()]);
+    await expect(alice).toHaveTwoWayAudioWith(bob);
+    await alice.endCall();
+    await bob.waitEndCall();
+  },
 );
 
 spec(
-  { id: 'SIP-CALL-002', title: 'the callee can end a call', rule: 'RFC 3665 §3.2; RFC 3261 §15', roles },
+  { id: 'SIP-CALL-002', title: 'the callee can end a call', rule: 'RFC 3261 §15; RFC 3665 §3.2', roles },
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     await Promise.all([alice.makeCall(bob), bob.receiveCall()]);
@@ -28,7 +34,7 @@ spec(
   {
     id: 'SIP-CALL-003',
     title: 'the caller learns that the callee rings',
-    rule: 'RFC 3665 §3.2; RFC 3261 §16.7',
+    rule: 'RFC 3261 §16.7; RFC 3665 §3.2',
     roles,
   },
   async ({ endpoints }) => {
@@ -42,7 +48,7 @@ spec(
   {
     id: 'SIP-CALL-004',
     title: 'an INVITE is challenged, and goes through with credentials',
-    rule: 'RFC 3665 §3.2; RFC 3261 §22.3',
+    rule: 'RFC 3261 §22.3; RFC 3665 §3.2',
     roles,
     features: ['auth'],
   },
@@ -58,14 +64,13 @@ spec(
   {
     id: 'SIP-CALL-005',
     title: 'an INVITE without an offer gets one in the 200, and the ACK answers it',
-    rule: 'RFC 3665 §3.6; RFC 3261 §13.2.1',
+    rule: 'RFC 3261 §13.2.1; RFC 3665 §3.6',
     roles,
   },
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
-    const [caller, callee] = await Promise.all([alice.makeCall(bob, { lateOffer: true }), bob.receiveCall()]);
-    expect(caller.call.codec, "the caller's codec").toBeDefined();
-    expect(callee.call.codec, "the callee's codec").toBeDefined();
+    await connect(alice, bob, { lateOffer: true });
+    await expect(alice).toHaveTwoWayAudioWith(bob);
   },
 );
 
@@ -73,7 +78,7 @@ spec(
   {
     id: 'SIP-CALL-006',
     title: 'a re-INVITE reaches the other side, and its answer comes back',
-    rule: 'RFC 3665 §3.7; RFC 3261 §14',
+    rule: 'RFC 3261 §14; RFC 3665 §3.7',
     roles: ['proxy'],
   },
   async ({ endpoints }) => {
@@ -104,8 +109,8 @@ spec(
     const { message: held } = await alice.hold();
     expect(held).toHaveBody(/^a=(?:recvonly|inactive)/m);
     await alice.resume();
-    expect(alice).not.toBeOnHold();
     await eventually(() => expect(bob).not.toBeOnHold());
+    await expect(alice).toHaveTwoWayAudioWith(bob);
     await alice.endCall();
     await bob.waitEndCall();
   },
@@ -114,7 +119,7 @@ spec(
 spec(
   {
     id: 'SIP-CALL-008',
-    title: 'early media is announced to the caller',
+    title: 'the caller hears early media',
     rule: 'RFC 3261 §13.2.1; RFC 3261 §16.7',
     roles: ['proxy'],
   },
@@ -122,7 +127,8 @@ spec(
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     await alice.dial(bob);
     await bob.ring({ earlyMedia: true });
-    await eventually(() => expect(alice.calls[0]?.codec, 'the codec before the answer').toBeDefined());
+    await alice.waitRinging();
+    await expect(alice).toHear(bob);
     await Promise.all([alice.waitAnswer(), bob.answerCall()]);
   },
 );
@@ -146,7 +152,7 @@ spec(
   {
     id: 'SIP-CALL-010',
     title: 'a redirect server names where the callee is',
-    rule: 'RFC 3665 §3.6; RFC 3261 §8.3',
+    rule: 'RFC 3261 §8.3; RFC 3665 §3.6',
     roles,
     numbers: ['redirectPrefix'],
   },
@@ -157,8 +163,8 @@ spec(
     expect(message).toHaveHeader('Contact');
     // The callee's own Contact is a right answer, but over TLS or WebSocket only the device can reach it.
     const isCallee = message.contacts.some(({ uri }) => uri.startsWith(bob.contact));
-    if (isCallee && /;transport=(?:tls|ws)/.test(bob.contact)) return;
-    await Promise.all([alice.makeCall(number), bob.receiveCall()]);
+    if (!isCallee || ['udp', 'tcp'].includes(dut.transport))
+      await Promise.all([alice.makeCall(number), bob.receiveCall()]);
   },
 );
 
@@ -166,7 +172,7 @@ spec(
   {
     id: 'SIP-CALL-011',
     title: "the callee's own challenge is passed back, and the answer to it passed on",
-    rule: 'RFC 3665 §3.3; RFC 3261 §22.3',
+    rule: 'RFC 3261 §22.3; RFC 3665 §3.3',
     roles: ['proxy'],
   },
   async ({ endpoints }) => {
@@ -175,5 +181,61 @@ spec(
       alice.makeCall(bob),
       bob.challenge('INVITE', { realm: 'callee', password: alice }).receiveCall(),
     ]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-CALL-012',
+    title: 'audio follows a callee that moves to another port',
+    rule: 'RFC 3264 §8.3.1; RFC 3665 §3.7',
+    roles,
+  },
+  async ({ endpoints, media }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await connect(alice, bob);
+    await expect(bob).toHear(alice);
+    const before = media.quality(bob).destination;
+    await bob.updateCall({ newPort: true });
+    await eventually(() => expect(media.quality(bob).destination, 'where the audio arrives').not.toEqual(before));
+    await expect(alice).toHaveTwoWayAudioWith(bob);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-CALL-013',
+    title: 'of two calls between the same parties, a BYE ends only its own',
+    rule: 'RFC 3261 §12.2.2; RFC 3261 §15.1.2',
+    roles,
+  },
+  async ({ endpoints, dut }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    const first = await connect(alice, bob);
+    const [{ call, message }] = await Promise.all([
+      alice.makeCall(bob, { expect: FINAL }),
+      bob.receiveCall(within(5000)).allow('Timeout'),
+    ]);
+    if (bob.calls.length < 2) dut.skip(`The device allows a user one call at a time: it answers ${message.status}.`);
+    await alice.endCall({ call: first.outgoing });
+    await bob.waitEndCall({ call: first.incoming }).waitNothing('BYE', '1s');
+    await alice.endCall({ call });
+    await bob.waitEndCall();
+  },
+);
+
+spec(
+  {
+    id: 'SIP-CALL-014',
+    title: "the caller's BYE in an early dialog stops the ringing",
+    rule: 'RFC 3261 §15.1.2; RFC 3261 §15',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    const [{ message: ringing }, { call }] = await Promise.all([alice.dial(bob).waitRinging(), bob.ring()]);
+    await alice.sendRequest(bye(), { dialog: ringing, authenticate: true }).waitResponse(200);
+    await alice.waitAnswer({ expect: REFUSAL });
+    await eventually(() => expect(call.state, "the state of the callee's call").toBe('ended'));
   },
 );

@@ -1,4 +1,6 @@
 import { spec } from 'offhook';
+import { connect } from 'offhook/procedures';
+import { relayInvite } from './relaying.ts';
 
 const roles = ['proxy', 'b2bua'] as const;
 
@@ -6,7 +8,7 @@ spec(
   {
     id: 'SIP-FAIL-001',
     title: 'the caller learns that the callee is busy',
-    rule: 'RFC 3665 §3.9; RFC 3261 §16.7',
+    rule: 'RFC 3261 §16.7; RFC 3665 §3.9',
     roles,
   },
   async ({ endpoints }) => {
@@ -19,7 +21,7 @@ spec(
   {
     id: 'SIP-FAIL-002',
     title: 'a 480 after ringing is passed back',
-    rule: 'RFC 3665 §3.11; RFC 3261 §16.7',
+    rule: 'RFC 3261 §16.7; RFC 3665 §3.11',
     roles: ['proxy'],
   },
   async ({ endpoints }) => {
@@ -38,20 +40,6 @@ spec(
 
 spec(
   {
-    id: 'SIP-FAIL-004',
-    title: 'a CANCEL stops the ringing, and the INVITE ends with 487',
-    rule: 'RFC 3665 §3.8; RFC 3261 §9',
-    roles,
-  },
-  async ({ endpoints }) => {
-    const [alice, bob] = await endpoints.sip('alice', 'bob');
-    await Promise.all([alice.dial(bob).waitRinging(), bob.ring()]);
-    await Promise.all([alice.cancelCall(), bob.waitCancel()]);
-  },
-);
-
-spec(
-  {
     id: 'SIP-FAIL-005',
     title: 'a call to a user who has unregistered is refused',
     rule: 'RFC 3261 §16.5',
@@ -59,6 +47,7 @@ spec(
   },
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await relayInvite(alice, bob);
     await bob.unregister({ all: true });
     await alice.makeCall(bob, { expect: [404, 480] });
     await bob.waitNothing('INVITE', 0);
@@ -73,7 +62,10 @@ spec(
     numbers: ['unassigned'],
   },
   async ({ endpoints, dut }) => {
-    const [alice] = await endpoints.sip('alice');
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    // The same caller does get through to a number that is assigned.
+    if (dut.role === 'ua') await alice.makeCall(dut.number('answer')).endCall();
+    else await relayInvite(alice, bob);
     await alice.makeCall(dut.number('unassigned'), { expect: [404, 410, 480, 484, 604] });
   },
 );
@@ -92,6 +84,7 @@ spec(
       alice.makeCall(bob, { credentials: { password: 'not the password' }, expect: [401, 403, 407] }),
       bob.waitNothing('INVITE', '1s'),
     ]);
+    await connect(alice, bob);
   },
 );
 

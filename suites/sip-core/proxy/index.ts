@@ -1,3 +1,12 @@
+import './timers.spec.ts';
 import './calls.spec.ts';
+import './cancelling.spec.ts';
+import './client-transactions.spec.ts';
 import './failed-calls.spec.ts';
+import './forking.spec.ts';
 import './forwarding.spec.ts';
+import './responses.spec.ts';
+import './return-path.spec.ts';
+import './routing.spec.ts';
+import './server-transactions.spec.ts';
+import './validation.spec.ts';
