@@ -62,6 +62,11 @@ export class Phone extends sip.SipAgent {
     );
   }
 
+  /** RFC 3261 §8.1.3.3: a response that has not come the whole way back is dropped before any transaction sees it. */
+  override impede(direction: 'send' | 'receive', message: sip.SipMessage): boolean {
+    return direction === 'receive' && message.isResponse && message.headers('Via').length > 1;
+  }
+
   override deliver(received: sip.Received): void {
     if (this.releasing || !sip.isUnanswered(received) || !this.#takes(received)) super.deliver(received);
     // No step will ever ask for it.
