@@ -43,7 +43,12 @@ spec(
 const byDevice = { roles: servers, triggers: ['clickToDial'] } as const;
 
 spec(
-  { id: 'SIP-CLICK-003', title: 'the device rings the user, and joins the user to the target', rule: 'RFC 5359 §2.18', ...byDevice },
+  {
+    id: 'SIP-CLICK-003',
+    title: 'the device rings the user, and joins the user to the target',
+    rule: 'RFC 5359 §2.18',
+    ...byDevice,
+  },
   async ({ endpoints, dut }) => {
     const [bob, carol] = await endpoints.sip('bob', 'carol');
 
@@ -55,7 +60,12 @@ spec(
 );
 
 spec(
-  { id: 'SIP-CLICK-004', title: 'the target is not rung if the user declines the click', rule: 'RFC 5359 §2.18', ...byDevice },
+  {
+    id: 'SIP-CLICK-004',
+    title: 'the target is not rung if the user declines the click',
+    rule: 'RFC 5359 §2.18',
+    ...byDevice,
+  },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
 

@@ -45,7 +45,8 @@ export async function transferInVain(
 /** If the device passes the INVITE on, the party refuses it as RFC 3891 §3 says. It can only while the Replaces is there. */
 export function refuseReplacement(party: SipEndpoint, until: PromiseLike<unknown>): Promise<unknown> {
   return party.waitCall({ unless: until, ...PLANNED }).on({
-    OK: (_, { message }) => expect.fail(`${party.name} was offered a call with Replaces: ${message.header('Replaces')}`),
+    OK: (_, { message }) =>
+      expect.fail(`${party.name} was offered a call with Replaces: ${message.header('Replaces')}`),
     Timeout: () => {},
     Error: (_, { reason }) => expect(reason, `why ${party.name} refused the INVITE`).toContain('Replaces'),
   });

@@ -11,7 +11,10 @@ function entriesOf(invite: SipMessage, header: string): Entry[] {
   const text = invite.headers(header).join(',');
   return [...text.matchAll(/<([^>]*)>([^,]*)/g)].map(([, uri = '', rest = '']) => {
     const params = [...rest.matchAll(/;\s*([\w-]+)\s*=\s*"?([^;"\s]*)/g)];
-    return { uri, params: new Map(params.map(([, name = '', value = '']) => [name.toLowerCase(), value.toLowerCase()])) };
+    return {
+      uri,
+      params: new Map(params.map(([, name = '', value = '']) => [name.toLowerCase(), value.toLowerCase()])),
+    };
   });
 }
 
@@ -31,7 +34,11 @@ spec(
     services: ['forwardAlways'],
   },
   async ({ endpoints }) => {
-    const [alice, bob, carol] = await endpoints.sip('alice', { name: 'bob', services: { forwardAlways: 'carol' } }, 'carol');
+    const [alice, bob, carol] = await endpoints.sip(
+      'alice',
+      { name: 'bob', services: { forwardAlways: 'carol' } },
+      'carol',
+    );
 
     const [, { message }] = await Promise.all([alice.makeCall(bob), carol.receiveCall()]);
 
@@ -52,7 +59,11 @@ spec(
     services: ['forwardBusy'],
   },
   async ({ endpoints }) => {
-    const [alice, bob, carol] = await endpoints.sip('alice', { name: 'bob', services: { forwardBusy: 'carol' } }, 'carol');
+    const [alice, bob, carol] = await endpoints.sip(
+      'alice',
+      { name: 'bob', services: { forwardBusy: 'carol' } },
+      'carol',
+    );
 
     const [, , { message }] = await Promise.all([alice.makeCall(bob), bob.rejectCall(486), carol.receiveCall()]);
 
@@ -71,7 +82,11 @@ spec(
     services: ['forwardAlways'],
   },
   async ({ endpoints }) => {
-    const [alice, bob, carol] = await endpoints.sip('alice', { name: 'bob', services: { forwardAlways: 'carol' } }, 'carol');
+    const [alice, bob, carol] = await endpoints.sip(
+      'alice',
+      { name: 'bob', services: { forwardAlways: 'carol' } },
+      'carol',
+    );
 
     const [, { message }] = await Promise.all([alice.makeCall(bob), carol.receiveCall()]);
 
@@ -94,7 +109,11 @@ spec(
     services: ['forwardBusy'],
   },
   async ({ endpoints }) => {
-    const [alice, bob, carol] = await endpoints.sip('alice', { name: 'bob', services: { forwardBusy: 'carol' } }, 'carol');
+    const [alice, bob, carol] = await endpoints.sip(
+      'alice',
+      { name: 'bob', services: { forwardBusy: 'carol' } },
+      'carol',
+    );
 
     const [, , { message }] = await Promise.all([alice.makeCall(bob), bob.rejectCall(486), carol.receiveCall()]);
 

@@ -38,7 +38,12 @@ spec(
 );
 
 spec(
-  { id: 'SIP-DND-003', title: 'the phone rings again once do not disturb is off', rule: 'RFC 3261 §21.4.18', ...doNotDisturb },
+  {
+    id: 'SIP-DND-003',
+    title: 'the phone rings again once do not disturb is off',
+    rule: 'RFC 3261 §21.4.18',
+    ...doNotDisturb,
+  },
   async ({ endpoints, dut }) => {
     const [alice, bob] = await endpoints.sip('alice', BOB);
     await callInVain(alice, bob, [bob]);

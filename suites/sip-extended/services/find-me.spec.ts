@@ -11,7 +11,12 @@ function ringIfCalled(party: SipEndpoint, until: PromiseLike<unknown>): Promise<
 }
 
 spec(
-  { id: 'SIP-FIND-001', title: 'find-me goes on from a busy place to one that answers', rule: 'RFC 5359 §2.12', ...findMe },
+  {
+    id: 'SIP-FIND-001',
+    title: 'find-me goes on from a busy place to one that answers',
+    rule: 'RFC 5359 §2.12',
+    ...findMe,
+  },
   async ({ endpoints }) => {
     const [alice, bob, carol, dave] = await endpoints.sip('alice', BOB, 'carol', 'dave');
 
@@ -33,7 +38,9 @@ spec(
   async ({ endpoints }) => {
     const [alice, bob, carol, dave] = await endpoints.sip('alice', BOB, 'carol', 'dave');
 
-    const talking = Promise.all([alice.makeCall(bob), carol.receiveCall()]).then(() => expectConversations([alice, carol]));
+    const talking = Promise.all([alice.makeCall(bob), carol.receiveCall()]).then(() =>
+      expectConversations([alice, carol]),
+    );
     await Promise.all([talking, busyIfCalled(bob, talking), ringIfCalled(dave, talking)]);
 
     await eventually(() => expect(dave).toBeIdle());

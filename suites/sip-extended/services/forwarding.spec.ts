@@ -76,7 +76,12 @@ spec(
 );
 
 spec(
-  { id: 'SIP-FWD-009', title: 'a call that the phone is too busy for is forwarded', rule: 'RFC 5359 §2.8', ...whenBusy },
+  {
+    id: 'SIP-FWD-009',
+    title: 'a call that the phone is too busy for is forwarded',
+    rule: 'RFC 5359 §2.8',
+    ...whenBusy,
+  },
   async ({ endpoints }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', BOB_WHEN_BUSY, 'carol');
 

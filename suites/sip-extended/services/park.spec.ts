@@ -58,7 +58,12 @@ spec(
 const parking = { roles: servers, numbers: ['park', 'retrieve'] } as const;
 
 spec(
-  { id: 'SIP-PARK-003', title: 'the device parks a call, and a third party retrieves it', rule: 'RFC 5359 §2.15', ...parking },
+  {
+    id: 'SIP-PARK-003',
+    title: 'the device parks a call, and a third party retrieves it',
+    rule: 'RFC 5359 §2.15',
+    ...parking,
+  },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
     await connect(alice, bob);

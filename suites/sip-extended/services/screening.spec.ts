@@ -69,7 +69,12 @@ spec(
 );
 
 spec(
-  { id: 'SIP-SCREEN-005', title: 'a number that a user may not call can still call the user', rule: 'RFC 5359 §2.14', ...outgoing },
+  {
+    id: 'SIP-SCREEN-005',
+    title: 'a number that a user may not call can still call the user',
+    rule: 'RFC 5359 §2.14',
+    ...outgoing,
+  },
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip(ALICE_BARRED_FROM_BOB, 'bob');
     await callInVain(alice, bob, [bob]);

@@ -5,7 +5,8 @@ const newCall = (party) => ({ party, method: 'INVITE', inDialog: false });
 const isRefusal = ({ status }) => status >= 400 && status !== 401 && status !== 407;
 
 /** Begins once a call of the party's has been refused. */
-const afterRefusalOf = (wire, party, handler) => wire.toParty({ party, to: 'INVITE', status: '4xx', when: isRefusal }, handler);
+const afterRefusalOf = (wire, party, handler) =>
+  wire.toParty({ party, to: 'INVITE', status: '4xx', when: isRefusal }, handler);
 
 export default [
   fault('strips the parameters from Contact', {

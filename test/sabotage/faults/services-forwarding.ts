@@ -20,8 +20,9 @@ export default [
       /no final response/,
     ),
     act(wire) {
-      wire.toParty({ party: 'alice', status: '4xx', to: 'INVITE', when: (message) => !isChallenge(message) }, (packet) =>
-        packet.drop(),
+      wire.toParty(
+        { party: 'alice', status: '4xx', to: 'INVITE', when: (message) => !isChallenge(message) },
+        (packet) => packet.drop(),
       );
     },
   }),

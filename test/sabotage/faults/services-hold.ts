@@ -6,7 +6,11 @@ const holdBy = (party) => ({ party, method: 'INVITE', inDialog: true, when: isHo
 
 export default [
   fault('agrees to a hold, and lets the held party go on being heard', {
-    caughtBy: { 'SIP-HOLD-001': /bob hears alice/, 'SIP-HOLD-004': /bob hears alice/, 'SIP-WAIT-001': /bob hears alice/ },
+    caughtBy: {
+      'SIP-HOLD-001': /bob hears alice/,
+      'SIP-HOLD-004': /bob hears alice/,
+      'SIP-WAIT-001': /bob hears alice/,
+    },
     act(wire) {
       let held;
       wire.toParty(holdBy('alice'), (packet) => {

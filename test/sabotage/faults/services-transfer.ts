@@ -53,10 +53,7 @@ export default [
   }),
   fault('drops Replaces from an INVITE', {
     caughtBy: {
-      ...each(
-        ['SIP-XFER-010', 'SIP-PARK-001', 'SIP-PICKUP-001', 'SIP-XFER-014'],
-        /to have .*Replaces/,
-      ),
+      ...each(['SIP-XFER-010', 'SIP-PARK-001', 'SIP-PICKUP-001', 'SIP-XFER-014'], /to have .*Replaces/),
       ...each(['SIP-XFER-011', 'SIP-PARK-002'], /alice was offered a call/),
     },
     act(wire) {
