@@ -1,4 +1,5 @@
 import { NARROWBAND, rmsOf, type SampleRate, type Sound } from '../audio/samples.ts';
+import { hopPowers } from './hop-powers.ts';
 import { HOPS, hopsOf } from './hops.ts';
 
 export { SIGNATURES } from './hops.ts';
@@ -112,8 +113,7 @@ function peaksInFrequency(window: Int16Array, step: number, frequency: number, p
 }
 
 function trackOf(window: Int16Array, frequency: number): Track {
-  const powers = new Float64Array(STEPS);
-  for (let step = 0; step < STEPS; step++) powers[step] = powerAt(window, step, frequency);
+  const powers = hopPowers(window, frequency / NARROWBAND, STEP_SAMPLES, STEPS_PER_HOP, STEPS);
   const floor = powers.toSorted()[Math.floor(STEPS * QUIET_SHARE)]!;
   return { frequency, powers, floor };
 }
