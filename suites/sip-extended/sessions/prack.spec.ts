@@ -141,12 +141,10 @@ spec(
   },
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
-    const [{ message }] = await Promise.all([
-      alice.dial(bob, { lateOffer: true, reliable: true }).waitRinging(),
-      bob.ring(),
-    ]);
+    const ringing = bob.ring();
+    const { message } = await alice.dial(bob, { lateOffer: true, reliable: true }).waitRinging();
     expect(message, 'the first reliable response').toHaveBody(/^m=audio /m);
-    await Promise.all([alice.waitAnswer(), bob.answerCall()]);
+    await Promise.all([alice.waitAnswer(), ringing.answerCall()]);
     await expect(alice).toHaveTwoWayAudioWith(bob);
   },
 );

@@ -65,8 +65,13 @@ export default [
   fault('skips a number in RSeq', {
     caughtBy: { 'SIP-PRACK-006': /the second RSeq/ },
     act(wire) {
+      let first;
+      const isForSecond = (prack) => prack.header('RAck') !== (first ??= prack.header('RAck'));
       wire.toParty({ party: 'alice', status: 183 }, (packet) =>
-        packet.setHeader('RSeq', String(Number(packet.message.header('RSeq')) + 1)),
+        packet.replace(/(?<=^RSeq: )\d+/m, (rseq) => Number(rseq) + 1),
+      );
+      wire.toDevice({ party: 'alice', method: 'PRACK', when: isForSecond }, (packet) =>
+        packet.replace(/(?<=^RAck: )\d+/m, (rseq) => rseq - 1),
       );
     },
   }),

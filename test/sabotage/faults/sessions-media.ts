@@ -67,7 +67,8 @@ export default [
     caughtBy: { 'SIP-DTMF-002': KEYS_MISSED },
     act(wire) {
       let first;
-      editPackets(wire, 'bob', EVENTS, (bytes) => bytes.writeUInt32BE((first ??= bytes.readUInt32BE(4)), 4));
+      const isCopy = (bytes) => typeOf(bytes) === EVENTS && bytes.readUInt32BE(4) !== (first ??= bytes.readUInt32BE(4));
+      wire.rtp({ to: 'bob' }, (bytes) => (isCopy(bytes) ? undefined : bytes));
     },
   }),
   fault('splits a long key in two', {
