@@ -1,4 +1,4 @@
-import { request } from '#sip';
+import { invite, prack, request } from '#sip';
 import { describe, expect } from 'vitest';
 import { ManualClock } from '../../packages/core/testing/manual-clock.ts';
 import { test } from '../support/rig.ts';
@@ -97,6 +97,19 @@ describe('reliable provisional responses', () => {
       sent.reply(200).get('RAck'),
     );
     expect(racks).toEqual(['1 1 INVITE', '2 1 INVITE', '3 1 INVITE']);
+  });
+
+  test('bring the answer for good, even if the test acknowledges them by hand', async ({ rig }) => {
+    const [alice, bob] = await rig.direct('alice', 'bob');
+    await Promise.all([
+      alice
+        .sendRequest(invite(bob).header('Require', '100rel').sdp())
+        .waitResponse(183)
+        .sendRequest(prack())
+        .waitAnswer(),
+      bob.ring({ earlyMedia: true }).answerCall(),
+    ]);
+    expect(rig.warnings).toEqual([]);
   });
 
   test('end ring on Timeout when no PRACK comes', async ({ rig }) => {

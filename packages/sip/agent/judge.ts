@@ -110,6 +110,7 @@ export function applySdp(agent: SipAgent, received: Received, lenient: boolean =
   if (!negotiates(received, media.state === 'offerSent')) return;
   received.sdpApplied = true;
   if (dialog && message.isResponse && message.method === 'INVITE') dialog.describedSequence = message.cseq?.number;
+  if (dialog && isReliable(message)) dialog.describedReliably = message.cseq?.number;
   const problems = media.received(sdp);
   const agreed = media.state === 'stable' ? media.negotiated : undefined;
   if (agreed) agent.log('media', `${agreed.codec.name} ${agreed.direction} with ${formatAddress(agreed.remote)}`);

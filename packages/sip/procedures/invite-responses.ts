@@ -72,7 +72,6 @@ function onProvisional(agent: SipAgent, sent: Sent, received: Received, answer: 
   judge(agent, response, undefined, sent.message);
   applySdp(agent, received);
   if (!reliable) return requireReliable(agent, sent, response);
-  if (received.sdpApplied && dialog) dialog.describedReliably = response.cseq?.number;
   upkeep(agent, 'PRACK', async (activity) => {
     const plan = {
       draft: draftOf('PRACK', undefined, answerIfDue(answer)),
