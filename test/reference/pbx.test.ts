@@ -125,7 +125,9 @@ test.concurrent('it finds a way only to loopback addresses', async ({ start }) =
   const hop = board.wire.hopTo('sip:a@127.0.0.1:5070');
   expect(hop).toEqual({ transport: 'udp', address: { host: '127.0.0.1', port: 5070 } });
   expect(elsewhere.filter((place) => board.wire.hopTo(`sip:a@${place}`))).toEqual([]);
-  await expect(board.wire.hostOfLeg(hop).hopsTo({ host: '192.0.2.1' })).rejects.toThrow('only to loopback');
+  await expect(board.wire.hostOfLeg(hop).hopsTo({ host: '192.0.2.1' })).rejects.toMatchObject({
+    reason: 'the PBX sends only to loopback',
+  });
 });
 
 test.concurrent('the HTTP API switches a service, and bad input changes nothing', async ({ start }) => {

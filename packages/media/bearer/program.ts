@@ -31,8 +31,8 @@ export interface Program {
   readonly sound?: Sound;
   readonly signals?: Signals;
   readonly encoded?: Encoded;
-  /** Of live sound: whether so many more milliseconds of it are there. Until they are, the stream falls behind. */
-  isReady?(milliseconds: number): boolean;
+  /** Of live sound: how many milliseconds of it have come. While it tells, they set the pace in place of the clock. */
+  available?(): number | undefined;
 }
 
 /** `sound` over and over, and silence after `duration`. */

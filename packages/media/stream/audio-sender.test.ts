@@ -71,15 +71,18 @@ test.for([
   expect([new Set(steps()), packets[0].payload.length]).toEqual([new Set([step]), bytes]);
 });
 
-test('live sound that is late is waited for, and then sent whole', () => {
+test('live sound leaves when it has come, be that late or early', () => {
   const { packets, run, steps, voice } = sending();
-  let ready = true;
-  voice.play({ duration: Infinity, needed: 0, sound: { render() {} }, isReady: () => ready });
-  run(0, 0);
-  ready = false;
-  run(10, 100);
+  let come = 20;
+  const playback = voice.play({
+    duration: Infinity,
+    needed: 0,
+    sound: { render() {} },
+    available: () => come - playback.position,
+  });
+  run(0, 100);
   expect(packets).toHaveLength(1);
-  ready = true;
+  come = 400;
   run(110, 110);
-  expect([packets.length, new Set(steps())]).toEqual([6, new Set([160])]);
+  expect([packets.length, new Set(steps())]).toEqual([20, new Set([160])]);
 });

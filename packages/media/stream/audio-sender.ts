@@ -15,6 +15,8 @@ const USUAL_PACKET_TIME = 20;
 const PACKET_TIMES: ReadonlySet<number> = new Set([10, 20, 30, 40, 60]);
 /** After a stall, so many packets leave at each tick until the stream has caught up. */
 const MAX_BURST = 10;
+/** Live sound goes on as fast as it came, up to this. */
+const MAX_LIVE_BURST = 50;
 /** A longer stall, as at a breakpoint, becomes a pause in the stream. */
 const MAX_ARREARS = 2000;
 
@@ -67,8 +69,11 @@ export class AudioSender {
       this.#pass(time - this.#due, clockRate);
       this.#paused = true;
     }
-    for (let sent = 0; this.#due <= time && sent < MAX_BURST; sent += 1) {
-      if (this.#voice.playing?.program.isReady?.(packetTime) === false) return;
+    for (let sent = 0; sent < MAX_LIVE_BURST; sent += 1) {
+      const live = this.#voice.playing?.program.available?.();
+      if (live === undefined ? this.#due > time || sent >= MAX_BURST : live < packetTime) return;
+      // Live sound that comes early must not put off what follows it.
+      this.#due = Math.min(this.#due, time);
       control.synchronize(this.#timestamp, this.#due, clockRate);
       this.#paused = !this.#sendSlot(packetTime);
       this.#voice.advance(packetTime);

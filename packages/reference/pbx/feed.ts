@@ -21,8 +21,12 @@ export class Feed {
   /** Adds its next samples to `sum`, as many as it has. */
   addTo(sum: Int32Array): void {
     this.#take(sum.length, sum);
+  }
+
+  /** In a mix, a speaker that was once late would stay behind the others for good. `taken` samples have just gone. */
+  catchUp(taken: number): void {
     this.#lowest = Math.min(this.#lowest, this.length);
-    this.#takenSinceTrim += sum.length;
+    this.#takenSinceTrim += taken;
     if (this.#takenSinceTrim < NARROWBAND) return;
     this.#take(this.#lowest - USEFUL_RESERVE);
     this.#lowest = Infinity;

@@ -1,8 +1,8 @@
 import { NARROWBAND, saturate, type Bearer, type Playback, type Sound } from '#media';
 import { Feed } from './feed.ts';
 
-/** How long a speaker's next packet is waited for, in samples. After that the others are heard without it. */
-const PATIENCE = NARROWBAND / 2;
+/** How long a speaker's next packet is waited for, in samples. After that the sound goes on without it. */
+const PATIENCE = { alone: 1.5 * NARROWBAND, inConference: NARROWBAND / 2 };
 
 /**
  * The audio of one leg: what it says goes to its listeners, and it hears the sum of its speakers.
@@ -24,7 +24,7 @@ export class Line {
       duration: Infinity,
       needed: 0,
       sound: { duration: Infinity, render: (frame, rate, offset) => this.#render(frame, rate, offset) },
-      isReady: (milliseconds) => this.#isReady((milliseconds * NARROWBAND) / 1000),
+      available: () => this.#available(),
     });
     bearer.hearing.listeners.add((arrival) => {
       const samples = arrival.kind === 'audio' ? arrival.sound?.samples : undefined;
@@ -58,19 +58,25 @@ export class Line {
     if (this.bearer.voice.playing === this.#mix && !this.bearer.obstacle) this.#speakers.get(speaker)?.push(samples);
   }
 
-  #isReady(samples: number): boolean {
-    if (this.bearer.obstacle) return true;
+  /** What the slowest of those who are speaking has said. With nobody speaking, the clock sets the pace. */
+  #available(): number | undefined {
+    if (this.bearer.obstacle) return undefined;
+    const patience = this.#speakers.size > 1 ? PATIENCE.inConference : PATIENCE.alone;
+    let least = Infinity;
     for (const [speaker, feed] of this.#speakers) {
       const { pause, inComfortNoise } = speaker.bearer.hearing;
-      if (feed.length < samples && speaker.#speaking && !inComfortNoise && pause < PATIENCE) return false;
+      if (speaker.#speaking && !inComfortNoise && pause < patience) least = Math.min(least, feed.length);
     }
-    return true;
+    return least === Infinity ? undefined : (1000 * least) / NARROWBAND;
   }
 
   #render(frame: Int16Array, rate: Parameters<Sound['render']>[1], offset: number): void {
     if (this.#music) return this.#music.sound.render(frame, rate, offset - (this.#music.since * rate) / 1000);
     const sum = new Int32Array((frame.length * NARROWBAND) / rate);
-    for (const feed of this.#speakers.values()) feed.addTo(sum);
+    for (const feed of this.#speakers.values()) {
+      feed.addTo(sum);
+      if (this.#speakers.size > 1) feed.catchUp(sum.length);
+    }
     for (let at = 0; at < sum.length; at += 1) {
       const sample = saturate(sum[at]!);
       if (rate === NARROWBAND) frame[at] = sample;
