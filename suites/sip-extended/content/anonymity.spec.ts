@@ -1,0 +1,101 @@
+import { expect, spec } from 'offhook';
+import { connect } from 'offhook/procedures';
+import { anonymously, callAnonymously, naming, tryCall } from './caller.ts';
+
+const roles = ['b2bua', 'proxy'] as const;
+const answering = { name: 'bob', autoAnswer: true } as const;
+const screened = { name: 'carol', autoAnswer: true, services: { rejectAnonymous: true } } as const;
+
+spec(
+  {
+    id: 'SIP-ID-010',
+    title: 'an anonymous call has audio, and can be ended by the callee',
+    rule: 'RFC 3261 §8.1.1.3; RFC 3323 §4.1.1.3',
+    roles,
+  },
+  async ({ endpoints, dut }) => {
+    const [alice, bob] = await endpoints.sip('alice', answering);
+    await callAnonymously(dut, alice, bob);
+    await expect(alice).toHaveTwoWayAudioWith(bob);
+    await Promise.all([bob.endCall(), alice.waitEndCall()]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-ID-011',
+    title: 'the device does not give away who an anonymous caller is',
+    rule: 'RFC 3325 §7; RFC 3323 §4.1.1.3',
+    roles,
+    features: ['privacy'],
+  },
+  async ({ endpoints, dut }) => {
+    const [alice, bob] = await endpoints.sip('alice', answering);
+    const arrived = await callAnonymously(dut, alice, bob);
+    expect(naming(alice, arrived), "the headers that show the anonymous caller's number").toEqual([]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-ID-012',
+    title: 'a user whose identity is hidden is not shown to the callee, from the INVITE to the BYE',
+    rule: 'RFC 3323 §5.3; RFC 3325 §7',
+    roles,
+    services: ['hideIdentity'],
+  },
+  async ({ endpoints, dut }) => {
+    const [alice, bob, carol] = await endpoints.sip(
+      { name: 'alice', services: { hideIdentity: true } },
+      'bob',
+      'carol',
+    );
+    const control = await connect(carol, bob);
+    await Promise.all([carol.endCall(), bob.waitEndCall()]);
+    if (naming(carol, control.incoming.invite).length === 0)
+      dut.skip("The device shows no account's user as its number.");
+    const { incoming } = await connect(alice, bob);
+    const [, { message: bye }] = await Promise.all([alice.endCall(), bob.waitEndCall()]);
+    expect(naming(alice, incoming.invite), 'the headers of the INVITE that show the hidden number').toEqual([]);
+    expect(naming(alice, bye), 'the headers of the BYE that show the hidden number').toEqual([]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-ID-013',
+    title: 'a user who rejects anonymous calls is not rung by one, but is by any other',
+    rule: 'RFC 5079 §3',
+    roles,
+    services: ['rejectAnonymous'],
+  },
+  async ({ endpoints, dut }) => {
+    const [alice, bob, carol] = await endpoints.sip('alice', answering, screened);
+    await callAnonymously(dut, alice, bob);
+    await alice.endCall().makeCall(carol).endCall();
+    // It may be refused with 433 or another status, or be answered with an announcement.
+    await tryCall(alice, carol, anonymously(alice));
+    await carol.sleep('1s');
+    expect(carol.calls.length, 'the calls that rang carol, of which one had a name').toBe(1);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-ID-014',
+    title: 'a call with Privacy: id counts as anonymous, whatever its From says',
+    rule: 'RFC 5079 §3',
+    level: 'SHOULD',
+    roles,
+    services: ['rejectAnonymous'],
+  },
+  async ({ endpoints, dut }) => {
+    const [alice, bob, carol] = await endpoints.sip('alice', answering, screened);
+    const { status, arrived } = await tryCall(alice, bob, { Privacy: 'id' });
+    if (!arrived) dut.skip(`The device puts no call with Privacy through: it answers ${status}.`);
+    await alice.endCall().makeCall(carol).endCall();
+    await tryCall(alice, carol, { Privacy: 'id' });
+    await carol.sleep('1s');
+    expect(carol.calls.length, 'the calls that rang carol, of which one had no Privacy').toBe(1);
+  },
+);
