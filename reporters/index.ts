@@ -2,6 +2,7 @@
 import type { Reporter } from 'vitest/node';
 import type { ReporterOptions } from './vitest/run-reporter.ts';
 
+export { describeNeeds } from './describe.ts';
 export type { DeviceInfo, KnownInfo, SpecInfo } from './meta.ts';
 export { packJournal, type PackedJournal } from './packed-journal.ts';
 export { readSummary, type Summary } from './summary.ts';

@@ -30,6 +30,8 @@ export interface DeviceInfo {
   readonly features: readonly string[];
   readonly embedded: boolean;
   readonly userAgent?: string | undefined;
+  /** The rest of the embedded devices. */
+  readonly others?: readonly DeviceInfo[] | undefined;
 }
 
 /** A known deviation that a spec has shown in this run. */
@@ -47,7 +49,7 @@ declare module 'vitest' {
     /** Set at collection, so that a skipped spec has it too. */
     offhookSpec?: SpecInfo;
     /** A shipped spec's own file, such as `suites/sip-core/proxy/calls.spec.ts`, whichever file has imported it. */
-    offhookSource?: string;
+    offhookSource?: string | undefined;
     /** Set at teardown. */
     offhookJournal?: PackedJournal;
     /** Set at teardown. A test that has this and is skipped has failed or warned, as the profile said it would. */

@@ -127,7 +127,17 @@ function streamsOf({ journal }: TestResult): SummaryStream[] {
 /** Field by field, so that a caller who hands over more, such as a whole profile, leaks nothing. */
 function publicFields(device: DeviceInfo): DeviceInfo {
   const { name, role, address, transport, domain, features, embedded, userAgent } = device;
-  return { name, role, address, transport, domain, features, embedded, userAgent };
+  return {
+    name,
+    role,
+    address,
+    transport,
+    domain,
+    features,
+    embedded,
+    userAgent,
+    others: device.others?.map(publicFields),
+  };
 }
 
 function addCounts(tables: readonly Counts[]): Counts {

@@ -1,4 +1,5 @@
 import { printable } from '#core';
+import { describeDevices } from './describe.ts';
 import type { Summary, SummaryTest } from './summary.ts';
 import { alignColumns, firstLine, groupPairs, plural } from './text.ts';
 
@@ -23,7 +24,7 @@ export function renderTerminalSummary(summary: Summary): string[] {
 export function renderVerdict({ totals, device, interrupted, error }: Summary): string[] {
   const known = totals.known > 0 ? `${plural(totals.known, 'known deviation')}, ` : '';
   const counts = `${totals.passed} passed, ${totals.failed} failed, ${known}${totals.skipped} skipped`;
-  const against = device === null ? '' : ` against ${printable(device.name)} (${printable(device.address)})`;
+  const against = device === null ? '' : ` against ${describeDevices(device)}`;
   return [
     `${counts}, ${plural(totals.warnings, 'warning')}${against}`,
     ...(interrupted ? ['The run was interrupted; these are the results so far.'] : []),

@@ -1,41 +1,11 @@
 import { UsageError } from '#core';
 import type { Profile } from '#profile';
-import type { SpecInfo } from '#reporters';
-import { catalogue } from '#vitest/launch';
-import { readdirSync } from 'node:fs';
+import type { ShippedSpec } from '#vitest/launch';
 import { fileURLToPath } from 'node:url';
 
+export { shippedSpecs, type ShippedSpec } from '#vitest/launch';
+
 export const PACKAGE_ROOT: string = fileURLToPath(new URL('.', import.meta.resolve('offhook/package.json')));
-const BUILT_SUITES = new URL('../../suites/', import.meta.url);
-
-export interface ShippedSpec extends SpecInfo {
-  readonly suite: string;
-  /** Its source, from the package's root. */
-  readonly file: string;
-}
-
-function specFilesOf(suite: string): string[] {
-  return readdirSync(new URL(suite, BUILT_SUITES), { recursive: true, encoding: 'utf8' })
-    .filter((name) => name.endsWith('.spec.js'))
-    .map((name) => name.replaceAll('\\', '/'));
-}
-
-/** Every shipped spec, in the order of their ids within each suite. */
-export async function shippedSpecs(): Promise<ShippedSpec[]> {
-  const specs: ShippedSpec[] = [];
-  for (const suite of readdirSync(BUILT_SUITES).toSorted()) {
-    const inSuite: ShippedSpec[] = [];
-    for (const name of specFilesOf(suite)) {
-      catalogue.collected = [];
-      await import(new URL(`${suite}/${name}`, BUILT_SUITES).href);
-      const file = `suites/${suite}/${name.replace(/js$/, 'ts')}`;
-      inSuite.push(...catalogue.collected.map((info) => ({ ...info, suite, file })));
-    }
-    specs.push(...inSuite.toSorted((a, b) => a.id.localeCompare(b.id, 'en')));
-  }
-  catalogue.collected = undefined;
-  return specs;
-}
 
 function isNamedBy({ id, suite }: ShippedSpec, filter: string): boolean {
   const folder = filter.replace(/^(?:\.[/\\])?suites[/\\]|[/\\]$/g, '');

@@ -1,10 +1,5 @@
-import { keysNeeded } from '#vitest/launch';
-import { shippedSpecs, type ShippedSpec } from './catalogue.ts';
-
-function describeNeeds({ needs }: ShippedSpec): string {
-  const inRole = Object.entries(needs.byRole).flatMap(([role, keys]) => keys.map((key) => `${key} as ${role}`));
-  return [`role ${needs.roles.join(' or ')}`, ...keysNeeded(needs), ...inRole].join(', ');
-}
+import { describeNeeds } from '#reporters';
+import { shippedSpecs } from './catalogue.ts';
 
 export async function list({ json }: { readonly json?: boolean }): Promise<number> {
   const specs = await shippedSpecs();
@@ -15,7 +10,7 @@ export async function list({ json }: { readonly json?: boolean }): Promise<numbe
   const width = Math.max(...specs.map(({ id }) => id.length));
   for (const spec of specs) {
     console.log(`${spec.id.padEnd(width)}  ${spec.title}`);
-    console.log(`${''.padEnd(width)}  ${spec.level}, ${spec.rule}. Needs ${describeNeeds(spec)}.`);
+    console.log(`${''.padEnd(width)}  ${spec.level}, ${spec.rule}. Needs ${describeNeeds(spec.needs)}.`);
   }
   return 0;
 }

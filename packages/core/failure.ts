@@ -33,6 +33,10 @@ export class StepFailure extends Error {
 /** A warning was recorded under `failOnWarning`. */
 export class WarningFailure extends Error {
   override readonly name: string = 'WarningFailure';
+
+  static about(warning: string): WarningFailure {
+    return new WarningFailure(`failOnWarning is set, and there was a warning. ${warning}`);
+  }
 }
 
 const LABEL_WIDTH = 10;

@@ -18,6 +18,7 @@ export {
   StepFailure,
   type CallSite,
   type MissDetails,
+  WarningFailure,
 } from './failure.ts';
 export * from './flow.ts';
 export { Journal } from './journal.ts';

@@ -104,9 +104,7 @@ export class Session {
     await Promise.allSettled(this.#handlers);
     await Promise.all([...this.casts].map((cast) => cast.release()));
     const warning = this.journal.firstWarning;
-    if (warning !== undefined && this.settings.failOnWarning) {
-      this.markFailed(new WarningFailure(`failOnWarning is set, and there was a warning. ${warning}`));
-    }
+    if (warning !== undefined && this.settings.failOnWarning) this.markFailed(WarningFailure.about(warning));
     return this.#failure;
   }
 

@@ -22,3 +22,4 @@ export type {
   SipProfile,
   TlsProfile,
 } from './types.ts';
+export type { Deviation } from './deviations.ts';

@@ -3,6 +3,7 @@ import type { SettingsInput } from '#core';
 import { checkData, inlineDocument, Mistakes, readDocument, type DataDocument } from '#files';
 import { resolveAccounts } from './accounts.ts';
 import { attempt, locate, withoutUndefined, type Context } from './context.ts';
+import { resolveDeviations } from './deviations.ts';
 import { PROFILE_SCHEMA, schemas } from './schemas.ts';
 import { resolveHttp, resolveMedia, resolveSip } from './sections.ts';
 import { finishSettings, readSettings } from './settings.ts';
@@ -64,6 +65,7 @@ async function resolveProfile(
     parallel: input.parallel,
     allowDisruptive: input.allowDisruptive ?? false,
     settings: await resolveSettings(input.settings ?? {}, context),
+    knownDeviations: await resolveDeviations(input.knownDeviations, context),
   });
   mistakes.throwIfAny('profile');
   return profile;

@@ -8,11 +8,17 @@ const read = (path) => parse(readFileSync(new URL(path, import.meta.url), 'utf8'
 const profile = read('../../schemas/profile.schema.json');
 const settings = read('../../schemas/settings.schema.json');
 
+const deviations = read('../../schemas/deviations.schema.json');
+
 const parts = (schema) => (typeof schema === 'object' ? [schema, ...Object.values(schema).flatMap(parts)] : []);
 
 test('a plain draft 7 validator, as in an editor, takes the schemas and judges files by them', () => {
-  const ajv = new Ajv({ strict: false, schemas: { 'settings.schema.json': settings } });
+  const ajv = new Ajv({
+    strict: false,
+    schemas: { 'settings.schema.json': settings, 'deviations.schema.json': deviations },
+  });
   expect(ajv.validate(profile, read('testing/format-1/profile.json'))).toBe(true);
+  expect(ajv.validate(deviations, read('testing/format-1/deviations.yaml'))).toBe(true);
   expect(ajv.validate(settings, read('testing/format-1/settings.yaml'))).toBe(true);
   expect(ajv.validate(profile, { role: 'proxy', sip: { host: 'a', port: '${PORT}' }, accounts: [{ user: 1 }] })).toBe(
     true,

@@ -1,4 +1,5 @@
 import type { SettingsInput, Transport } from '#core';
+import type { Deviation, DeviationInput } from './deviations.ts';
 
 export type Role = 'proxy' | 'b2bua' | 'ua';
 
@@ -152,6 +153,7 @@ export interface Profile {
   parallel?: number;
   allowDisruptive: boolean;
   settings: SettingsInput;
+  knownDeviations?: Deviation[];
 }
 
 /** `ca`, `cert` and `key` are file paths or PEM text. */
@@ -198,4 +200,6 @@ export interface ProfileInput {
   allowDisruptive?: boolean;
   /** The settings, or the path of a file of them. */
   settings?: SettingsInput | string;
+  /** The entries, or the path of a file of them. */
+  knownDeviations?: readonly DeviationInput[] | string;
 }

@@ -3,6 +3,7 @@ import type { Bench } from '#fixtures';
 import { checkSettings, takeSeat } from '#profile';
 import { packJournal } from '#reporters';
 import { inject, type TestContext } from 'vitest';
+import { applyDeviation } from './deviations.ts';
 import { setUpError, withoutFrames } from './errors.ts';
 import { deviceFor, locksFor, unmetNeed } from './needs.ts';
 import type { LabContext } from './provided.ts';
@@ -24,16 +25,22 @@ function labContext(): LabContext {
 }
 
 /** Tears the test down, hands its journal to the reporters, and fails it if its own function has not said why already. */
-async function finish({ session, seat }: Bench, { task, signal }: Context, errorsBefore: number): Promise<void> {
+async function finish(bench: Bench, { task, signal }: Context, errorsBefore: number): Promise<void> {
+  const { session, seat } = bench;
   const { result } = task;
   const errors = result?.errors?.slice(errorsBefore) ?? [];
   const running = [...new Set([...session.loose].map(({ title }) => title))];
   if (signal.aborted && errors[0] && running.length > 0) errors[0].message += `\nStill running: ${running.join(', ')}`;
-  const failure = await session.close(errors.length > 0 || result?.state === 'skip');
+  const first = await session.close(errors.length > 0 || result?.state === 'skip');
+  const unsaid = errors.some(({ message }) => message === first?.message) ? undefined : first;
+  const isWarning = !unsaid || excused.has(unsaid) || unsaid.name === 'WarningFailure';
+  const amended = signal.aborted
+    ? undefined
+    : await applyDeviation(bench, task, isWarning ? errors : [...errors, unsaid]);
+  const failure = amended ? amended.failure : unsaid;
   await seat.close();
   task.meta.offhookJournal = packJournal(session.journal.record(), session.settings.log);
-  if (!failure || errors.some(({ message }) => message === failure.message)) return;
-  if (excused.has(failure) && !session.settings.failOnWarning) return;
+  if (!failure || (excused.has(failure) && !session.settings.failOnWarning)) return;
   // A skip must not bury a failure that came before it.
   if (result) Object.assign(result, { pending: false });
   throw failure.name === 'WarningFailure' ? withoutFrames(failure) : failure;

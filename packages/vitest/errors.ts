@@ -8,3 +8,8 @@ export function withoutFrames(error: Error): Error {
 export function setUpError(message: string): Error {
   return withoutFrames(new UsageError(message));
 }
+
+/** A custom matcher throws a plain Error, known only by what it carries. It may have been serialised by Vitest. */
+export function isFailedExpect(error: { readonly name?: string | undefined }): boolean {
+  return error.name === 'AssertionError' || ('actual' in error && 'expected' in error);
+}

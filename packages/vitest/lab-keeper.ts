@@ -9,6 +9,8 @@ export class LabKeeper implements Reporter {
   device: DeviceInfo | undefined;
   /** Why the lab did not open. */
   error: string | undefined;
+  /** The spec ids of the profile's known deviations. */
+  deviations: readonly string[] = [];
   readonly #project: TestProject;
   readonly #open: () => Promise<Lab>;
   readonly #interruption: Interruption;
@@ -34,6 +36,7 @@ export class LabKeeper implements Reporter {
       this.error = messageOf(error);
     }
     this.device = this.#lab?.device;
+    this.deviations = this.#lab?.context.devices[0].profile.knownDeviations?.map(({ id }) => id) ?? [];
     this.#project.provide('offhook', this.#lab?.context ?? { error: this.error ?? '' });
     this.#interruption.running = true;
   }

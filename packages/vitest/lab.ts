@@ -108,7 +108,7 @@ export async function openLab(options: LabOptions): Promise<Lab> {
     }
     return {
       context: { devices: devices as [LabDevice], embedded },
-      device: described[0] as DeviceInfo,
+      device: { ...(described[0] as DeviceInfo), others: embedded ? described.slice(1) : undefined },
       turnAway: (reason) => servers.forEach((server) => server.turnAway(reason)),
       close,
     };

@@ -8,6 +8,7 @@ import type { TestProject, Vitest } from 'vitest/node';
 import { Interruption, OUTLIVE_CTRL_C } from './interrupt.ts';
 import { LabKeeper } from './lab-keeper.ts';
 import { openLab, type Lab } from './lab.ts';
+import { notShipped } from './shipped.ts';
 
 export const DEFAULT_OUT_DIR = 'offhook-results';
 /** Several steps' worth of the 20 s that one may wait. */
@@ -47,6 +48,8 @@ async function addReporters(project: TestProject, options: OffhookOptions, share
       device: () => keepers.find(({ device }) => device)?.device,
       error: () => keepers.find(({ error }) => error)?.error,
       interrupted: () => interruption.happened,
+      strayDeviations: (collected) =>
+        notShipped([...new Set(keepers.flatMap(({ deviations }) => deviations))].filter((id) => !collected.has(id))),
     })),
   );
 }

@@ -4,7 +4,9 @@ import type { SpecInfo } from '#reporters';
 import { inject } from 'vitest';
 import { excused } from './bench.ts';
 import { catalogue } from './catalogue.ts';
+import { isFailedExpect } from './errors.ts';
 import { KINDS_OF_NEED } from './needs.ts';
+import { shippedSourceOfCaller } from './shipped.ts';
 import { benchTest, type Fixtures } from './test.ts';
 
 const SPEC_ID = /^[A-Z][A-Z\d]*(?:-[A-Z\d]+)+$/;
@@ -54,11 +56,6 @@ function needsOf(declaration: SpecDeclaration): SpecInfo['needs'] {
   return needs;
 }
 
-/** A custom matcher throws a plain Error, known only by what it carries. */
-function isFailedExpect(error: unknown): error is Error {
-  return error instanceof Error && (error.name === 'AssertionError' || ('actual' in error && 'expected' in error));
-}
-
 /** Declares a test with an id and a rule. It skips, with the reason, where the device lacks what it needs. Specs run side by side. */
 export function spec(
   declaration: SpecDeclaration,
@@ -71,14 +68,14 @@ export function spec(
   if (inject('offhookSpecIds')?.includes(id) === false) return;
   benchTest(
     `${id} ${title}`,
-    { concurrent: true, meta: { offhookSpec: info } },
+    { concurrent: true, meta: { offhookSpec: info, offhookSource: shippedSourceOfCaller() } },
     async ({ bench, endpoints, media, dut, counters, run, http, skip }) => {
       bench.session.rule = rule;
       try {
         await body({ endpoints, media, dut, counters, run, http });
       } catch (error) {
         if (error instanceof PreconditionError) skip(error.message);
-        if (!isFailedExpect(error)) throw error;
+        if (!(error instanceof Error && isFailedExpect(error))) throw error;
         if (level !== 'SHOULD') throw Object.assign(error, { message: `${error.message}\n  Rule:     ${rule}` });
         dut.warn(`${error.message.split('\n', 1)[0]} (${rule})`);
         excused.add(error);

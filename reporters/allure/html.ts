@@ -4,8 +4,8 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
-import { printable } from '#core';
 import { CONFORMANCE_FILE } from '../conformance/page.ts';
+import { nameDevices } from '../describe.ts';
 import type { DeviceInfo } from '../meta.ts';
 import { plainText } from '../text.ts';
 import { categoryRules } from './categories.ts';
@@ -45,7 +45,7 @@ export async function renderHtml(
 
 function configure(output: string, device: DeviceInfo | undefined): object {
   return {
-    name: device ? `Offhook: ${printable(device.name, 80)}` : 'Offhook',
+    name: device ? `Offhook: ${nameDevices(device)}` : 'Offhook',
     output,
     categories: { rules: categoryRules().map((rule) => ({ ...rule, groupByMessage: false, expand: true })) },
     hideLabels: ['host', 'thread', 'language', 'framework'],

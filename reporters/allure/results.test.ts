@@ -97,7 +97,7 @@ test("a spec's history id depends on its id alone", () => {
 
 test("a spec's text stays text in its description", () => {
   const [result] = write(resultOf({ spec: { ...SPEC, rule: '<img src=x>' } }));
-  expect(result.descriptionHtml).toBe('<p>MUST, by &lt;img src=x&gt;. Needs: roles proxy; features auth.</p>');
+  expect(result.descriptionHtml).toBe('<p>MUST, by &lt;img src=x&gt;. Needs role proxy, features.auth.</p>');
 });
 
 test('the device is the environment', () => {

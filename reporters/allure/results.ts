@@ -6,6 +6,7 @@ import type { RunnerTask } from 'vitest';
 import type { Vitest } from 'vitest/node';
 import { printable } from '#core';
 import { renderConformancePage } from '../conformance/page.ts';
+import { describeNeeds, devicesOf } from '../describe.ts';
 import type { DeviceInfo, SpecInfo } from '../meta.ts';
 import { hasSpecs, type Run, type TestResult } from '../run.ts';
 import { escapeMarkup } from '../text.ts';
@@ -46,7 +47,7 @@ export function writeAllureResults(run: Run, resultsDir: string): Map<TestResult
       describe(allure, result, identity);
       pageIds.set(result, createHash('md5').update(allure.uuid).digest('hex'));
     };
-    reporter.handleTask(toTask(result, device));
+    reporter.handleTask(toTask(result, devicesOf(device).find(({ name }) => name === result.device) ?? device));
   }
   if (hasSpecs(run)) attachConformance(run, resultsDir);
   return pageIds;
@@ -124,22 +125,23 @@ function labelsOf(result: TestResult): AllureResult['labels'] {
 }
 
 function describeSpec({ level, rule, needs }: SpecInfo): string {
-  const { byRole: _byRole, ...lists } = needs;
-  const needed = Object.entries(lists).filter(([, values]) => values.length > 0);
-  const list = needed.map(([kind, values]) => `${kind} ${values.join(', ')}`).join('; ');
-  return `<p>${escapeMarkup(`${level}, by ${rule}.${list && ` Needs: ${list}.`}`)}</p>`;
+  return `<p>${escapeMarkup(`${level}, by ${rule}. Needs ${describeNeeds(needs)}.`)}</p>`;
 }
 
 function environmentOf(device: DeviceInfo | undefined): Record<string, string> {
+  const each = (field: (one: DeviceInfo) => string | readonly string[] | undefined): string =>
+    [...new Set(devicesOf(device).flatMap((one) => field(one) ?? []))].join(', ');
   const rows = {
-    Device: device?.name,
-    Role: device?.role,
-    Address: device?.address,
-    Transport: device?.transport,
-    Domain: device?.domain,
-    Features: device?.features.join(', '),
-    'User-Agent': device?.userAgent,
+    Device: each(({ name }) => name),
+    Role: each(({ role }) => role),
+    Address: each(({ address }) => address),
+    Transport: each(({ transport }) => transport),
+    Domain: each(({ domain }) => domain),
+    Features: each(({ features }) => features),
+    'User-Agent': each(({ userAgent }) => userAgent),
     Node: process.version,
   };
-  return Object.fromEntries(Object.entries(rows).flatMap(([key, value]) => (value ? [[key, printable(value)]] : [])));
+  return Object.fromEntries(
+    Object.entries(rows).flatMap(([key, value]) => (value ? [[key, printable(value, 1000)]] : [])),
+  );
 }

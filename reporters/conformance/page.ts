@@ -1,4 +1,5 @@
 import { printable } from '#core';
+import { describeDevices, nameDevices } from '../describe.ts';
 import type { Run, TestResult } from '../run.ts';
 import { escapeMarkup, firstLine, groupPairs, plural } from '../text.ts';
 import { warningsOf } from '../warnings.ts';
@@ -36,7 +37,7 @@ const STYLE = `
 export function renderConformancePage(run: Run, pageIds?: PageIds): string {
   const sections = sectionsOf(run.results);
   const standards = [...groupPairs(sections.map((section) => [standardOf(section), section]))];
-  const title = escapeMarkup(`Conformance${run.device ? ` of ${printable(run.device.name, 80)}` : ''}`);
+  const title = escapeMarkup(`Conformance${run.device ? ` of ${nameDevices(run.device)}` : ''}`);
   const overview = standards.map(
     ([name, own], index) => `<tr><th><a href="#standard-${index}">${name}</a></th>${renderCounts(own)}</tr>`,
   );
@@ -70,7 +71,7 @@ function standardOf({ name, url }: Section): string {
 function describeRun({ results, device, interrupted }: Run): string {
   const specs = results.filter(({ spec }) => spec !== undefined).length;
   const where = device
-    ? ` against ${printable(device.address)}${device.transport ? ` over ${device.transport}` : ''}`
+    ? ` against ${describeDevices(device)}${device.transport ? ` over ${device.transport}` : ''}`
     : '';
   const cut = interrupted ? ' The run was interrupted.' : '';
   return `${plural(specs, 'spec')}${where}.${cut} A spec counts under each section that it cites. What no spec of this run cites is not listed.`;

@@ -19,7 +19,7 @@ export const SPEC = {
   title: 'accepts a registration',
   rule: 'RFC 3261 §10.3; RFC 3665 §2.1',
   level: 'MUST',
-  needs: { roles: ['proxy'], features: ['auth'], numbers: [] },
+  needs: { roles: ['proxy'], features: ['auth'], numbers: [], byRole: {} },
 };
 
 export const LOG_ALL = {
