@@ -29,6 +29,10 @@ export interface Stop {
   status?: number;
 }
 
+function withoutCause(uri: string): string {
+  return uri.replace(/;cause=\d+/i, '');
+}
+
 function entryOf({ uri, index, tag, status }: Stop): string {
   const reason = status === undefined ? '' : `${uri.includes('?') ? '&' : '?'}Reason=SIP%3Bcause%3D${status}`;
   return `<${uri}${reason}>;index=${index}${tag}`;
@@ -61,8 +65,8 @@ export class History {
 
   /** The call goes on to another user. */
   divert(from: Stop, uri: string, reason: DiversionReason): Stop {
-    const diversion = `<${from.uri.replace(/;cause=\d+$/, '')}>;reason=${reason};counter=1`;
-    return this.#add(from, `${uri};cause=${CAUSES[reason]}`, 'mp', [diversion, ...from.diversions]);
+    const diversion = `<${withoutCause(from.uri)}>;reason=${reason};counter=1`;
+    return this.#add(from, `${withoutCause(uri)};cause=${CAUSES[reason]}`, 'mp', [diversion, ...from.diversions]);
   }
 
   /** The call rings a contact of the user's. */

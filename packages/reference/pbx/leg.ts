@@ -1,5 +1,6 @@
 import { Activity, Cast, Session, type Clock, type Settings, type Timer } from '#core';
 import * as sip from '#sip';
+import { setMaxListeners } from 'node:events';
 import type { Bridge } from './bridge.ts';
 import { Keypad } from './keypad.ts';
 import { Line } from './line.ts';
@@ -59,6 +60,8 @@ export class Leg extends sip.SipAgent {
     super(sip.randomToken(12), new Cast(session), wire.hostOfLeg(hop), identity, true);
     this.#owner = owner;
     this.user = user;
+    // Each REFER of the call may listen, and their number has its own limit.
+    setMaxListeners(0, this.ended);
   }
 
   /** Aborted when either side has ended the call, though its last messages may still be on their way. */
@@ -107,7 +110,9 @@ export class Leg extends sip.SipAgent {
   }
 
   respond(received: sip.Received, draft: sip.Draft): void {
-    void this.attempt((activity) => sip.sendResponse(this, activity, received, draft));
+    void this.attempt((activity) => sip.sendResponse(this, activity, received, draft)).then(
+      (sent) => sent || this.hangUp(),
+    );
   }
 
   /** Ends the call in whatever state it is. */
@@ -123,7 +128,7 @@ export class Leg extends sip.SipAgent {
     );
   }
 
-  /** Frees its ports and timers. Transactions that still run are the stack's, and go on. */
+  /** Frees its ports and timers. Transactions that have a timer are the stack's, and go on. */
   async dispose(): Promise<void> {
     if (this.stopped) return;
     this.stopActivities();
@@ -131,6 +136,11 @@ export class Leg extends sip.SipAgent {
     this.#limit?.cancel();
     this.watchers.clear();
     this.#owner.forget(this);
+    for (const { call, dialogs } of this.legs.all) {
+      // No timer ends an INVITE transaction that is proceeding.
+      const invites = [call?.sent, call?.received, ...dialogs.flatMap((own) => [own.ourInvite, own.theirInvite])];
+      for (const invite of invites) if (invite?.transaction?.state === 'proceeding') invite.transaction.terminate();
+    }
     await this.close().catch(() => {});
   }
 

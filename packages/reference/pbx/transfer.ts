@@ -34,7 +34,10 @@ async function transferBlind(referral: Referral, transferee: Leg): Promise<numbe
     if (transferee.bridge?.members.size === 1) transferee.hangUp([`SIP;cause=${outcome.status}`]);
     return outcome.status;
   }
+  const left = transferee.bridge?.kind === 'call' ? transferee.bridge.others(transferee) : [];
   outcome.add(transferee);
+  // Another phone may have taken the transferor's place meanwhile.
+  for (const leg of left) if (leg !== referrer) leg.hangUp();
   return 200;
 }
 
