@@ -40,13 +40,13 @@ spec(
     roles,
     features: { b2bua: ['transfer', 'transferRecovery'] },
   },
-  async ({ endpoints }) => {
+  async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
     await connect(alice, bob);
     const { outgoing: consultation } = await consult(bob, carol);
     await Promise.all([carol.endCall(), bob.waitEndCall({ call: consultation })]);
 
-    const failing = transferInVain(bob, alice, replacingUri(carol.uri, dialogId(consultation)));
+    const failing = transferInVain(dut, bob, alice, replacingUri(carol.uri, dialogId(consultation)));
     await Promise.all([failing, refuseReplacement(carol, failing)]);
 
     await bob.resume();

@@ -1,6 +1,6 @@
 import { expect, refer, spec } from 'offhook';
 import { blindTransfer, connect, expectConversations } from 'offhook/procedures';
-import { PLANNED, roles, transferInVain } from './common.ts';
+import { PLANNED, REFER_NOTIFY, roles, transferInVain } from './common.ts';
 
 const features = { b2bua: ['transfer'] } as const;
 // Many a PBX lets go of the transferor as soon as it has the REFER, so going back to the call is a claim of its own.
@@ -41,7 +41,7 @@ spec(
     const leaving = bob
       .sendRequest(refer().header('Refer-To', `<${carol.uri}>`), { authenticate: true })
       .waitResponse('2xx')
-      .waitNotify()
+      .waitNotify({ match: REFER_NOTIFY })
       .endCall({ expect: ['2xx', 481], ...PLANNED })
       .allow('Error');
     const answered = Promise.all([leaving, carol.ring()]).then(() => carol.answerCall());
@@ -78,12 +78,12 @@ spec(
     roles,
     features: recovery,
   },
-  async ({ endpoints }) => {
+  async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
     await connect(alice, bob);
     await bob.hold();
 
-    await Promise.all([transferInVain(bob, alice, carol), carol.rejectCall(486)]);
+    await Promise.all([transferInVain(dut, bob, alice, carol), carol.rejectCall(486)]);
 
     await bob.resume();
     await expect(alice).toHaveTwoWayAudioWith(bob);
@@ -125,7 +125,7 @@ spec(
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     await connect(alice, bob);
 
-    await transferInVain(bob, alice, dut.number('unassigned'));
+    await transferInVain(dut, bob, alice, dut.number('unassigned'));
 
     await expectConversations([alice, bob]);
   },
@@ -139,10 +139,10 @@ spec(
     roles,
     features: recovery,
   },
-  async ({ endpoints }) => {
+  async ({ endpoints, dut }) => {
     const [alice, bob, carol, dave] = await endpoints.sip('alice', 'bob', 'carol', 'dave');
     await connect(alice, bob);
-    await Promise.all([transferInVain(bob, alice, carol), carol.rejectCall(603)]);
+    await Promise.all([transferInVain(dut, bob, alice, carol), carol.rejectCall(603)]);
 
     await blindTransfer(bob, alice, dave);
 

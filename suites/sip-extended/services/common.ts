@@ -1,4 +1,4 @@
-import { expect, refer, request, type Call, type SipEndpoint, type SipMessage } from 'offhook';
+import { expect, refer, request, type Dut, type SipEndpoint, type SipMessage } from 'offhook';
 import { connect, FINAL, ifCalled, type Connected } from 'offhook/procedures';
 
 /** For what endpoints do among themselves. */
@@ -6,6 +6,10 @@ export const roles = ['proxy', 'b2bua'] as const;
 /** For services that the device gives. */
 export const servers = ['b2bua', 'proxy'] as const;
 
+/** How long after a call a device may still take its parties for busy. */
+export const CLEARING = '300ms';
+export const VOICE_MAIL = 'The device answers a call that fails, as voice mail does.';
+export const REFER_NOTIFY = request('NOTIFY').header('Event', /^refer\b/i);
 const MOST_NOTIFYS = 20;
 
 /** For a step that may end so with nothing amiss. */
@@ -31,14 +35,15 @@ export function expectNeverCalled(party: SipEndpoint): void {
 
 /** A transfer that cannot succeed, whether the transferee tries it or the device. The transferor must be told so. */
 export async function transferInVain(
+  dut: Dut,
   transferor: SipEndpoint,
   transferee: SipEndpoint,
   target: SipEndpoint | string,
-  call?: Call,
 ): Promise<void> {
-  const told = transferor.blindTransfer(target, { call, resolve: { Rejected: 'SUCCESS' } }).allow('Rejected');
+  const told = transferor.blindTransfer(target, { resolve: { Rejected: 'SUCCESS' } }).allow('Rejected');
   const following = transferee.followTransfer({ unless: told, ...PLANNED }).allow('Timeout', 'Rejected');
-  const [{ output }] = await Promise.all([told, following]);
+  const [{ output }, followed] = await Promise.all([told, following]);
+  if (followed.output === 'OK') dut.skip(VOICE_MAIL);
   expect(output, `what ${transferor.name} was told of a transfer that failed`).toBe('Rejected');
 }
 
@@ -68,7 +73,7 @@ export async function replaceInVain(
 /** Takes the NOTIFYs of a REFER that was sent by hand, and gives the one that ends its subscription. */
 export async function lastNotify(referrer: SipEndpoint): Promise<SipMessage> {
   for (let taken = 0; taken < MOST_NOTIFYS; taken += 1) {
-    const { message } = await referrer.waitNotify({ match: request('NOTIFY').header('Event', /^refer\b/i) });
+    const { message } = await referrer.waitNotify({ match: REFER_NOTIFY });
     if (/^terminated/i.test(message.header('Subscription-State') ?? '')) return message;
   }
   return expect.fail(`${MOST_NOTIFYS} NOTIFYs came, and none ended the subscription`);

@@ -54,15 +54,16 @@ spec(
     rule: 'RFC 3261 §16.10; RFC 5359 §2.12',
     ...findMe,
   },
-  async ({ endpoints }) => {
+  async ({ endpoints, dut }) => {
     const [alice, bob, carol, dave] = await endpoints.sip('alice', BOB, 'carol', 'dave');
 
-    const givenUp = Promise.all([alice.dial(bob), carol.ring()])
-      .then(() => Promise.all([alice.cancelCall(), carol.waitCancel()]))
-      .then(() => proveCall(alice, carol));
-    await Promise.all([givenUp, busyIfCalled(bob, givenUp), ringIfCalled(dave, givenUp)]);
+    const searching = Promise.all([alice.dial(bob), carol.ring()]).then(() => alice.sleep(dut.timers.t1));
+    const [, , alongside] = await Promise.all([searching, busyIfCalled(bob, searching), ringIfCalled(dave, searching)]);
 
-    await eventually(() => expect(dave).toBeIdle());
+    await Promise.all([alice.cancelCall(), carol.waitCancel(), alongside && dave.waitCancel()]);
+
+    await proveCall(alice, carol);
+    expect(dave.calls, "dave's calls, which should have ended with the search").toHaveLength(alongside ? 1 : 0);
   },
 );
 

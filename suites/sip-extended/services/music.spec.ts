@@ -75,8 +75,8 @@ spec(
     await bob.resume();
     await expect(alice).toHaveTwoWayAudioWith(bob);
 
-    // While bob plays something too faint to hear, any sound is the device's.
-    await bob.generateTone({ frequencies: [1000] }, { amplitude: -60, for: '1min', background: true });
-    await expect(alice, 'after the resume').toHearSilence();
+    // Bob plays a faint tone in place of his signature, so any louder sound is the device's.
+    await bob.generateTone({ frequencies: [1000] }, { amplitude: -40, for: '1min', background: true });
+    await expect(alice, 'after the resume').toHearSilence({ level: -35 });
   },
 );

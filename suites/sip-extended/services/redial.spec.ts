@@ -1,6 +1,6 @@
 import { expect, spec, type SipEndpoint } from 'offhook';
 import { callInVain, connect, expectConversations, watchDialogs } from 'offhook/procedures';
-import { busyIfCalled, proveCall, roles, servers } from './common.ts';
+import { busyIfCalled, CLEARING, proveCall, roles, servers } from './common.ts';
 
 /** A full report of a phone's dialogs, which has at most one (RFC 4235 §4.1). */
 function report(phone: SipEndpoint, version: number, state: string): { type: string; body: string } {
@@ -31,6 +31,7 @@ spec(
 
     await hangUp();
 
+    await alice.sleep(CLEARING);
     await proveCall(alice, bob);
   },
 );

@@ -1,6 +1,6 @@
 import { expect, spec } from 'offhook';
 import { callInVain, connect, expectConversations } from 'offhook/procedures';
-import { proveCall, ringUp, roles, servers } from './common.ts';
+import { CLEARING, proveCall, ringUp, roles, servers } from './common.ts';
 
 const waiting = { roles, features: { b2bua: ['callWaiting'] } } as const;
 
@@ -73,7 +73,7 @@ spec(
     await callInVain(carol, bob, [alice, bob]);
     await expect(alice).toHaveTwoWayAudioWith(bob);
 
-    await Promise.all([bob.endCall(), alice.waitEndCall()]);
+    await Promise.all([bob.endCall(), alice.waitEndCall().sleep(CLEARING)]);
     await proveCall(carol, bob);
   },
 );

@@ -1,8 +1,5 @@
 import { fault } from '../fault.ts';
-
-const each = (ids, pattern) => Object.fromEntries(ids.map((id) => [id, pattern]));
-const newCall = (party) => ({ party, method: 'INVITE', inDialog: false });
-const isRefusal = ({ status }) => status >= 400 && status !== 401 && status !== 407;
+import { each, isRefusal, newCall } from './services-common.ts';
 
 /** Begins once a call of the party's has been refused. */
 const afterRefusalOf = (wire, party, handler) =>
@@ -67,9 +64,7 @@ export default [
     },
   }),
   fault('leaves the caller on music when its call is retrieved or picked up', {
-    caughtBy: {
-      ...each(['SIP-PARK-003', 'SIP-PICKUP-003'], /alice does not hear carol/),
-    },
+    caughtBy: each(['SIP-PARK-003', 'SIP-PICKUP-003'], /alice does not hear carol/),
     act(wire) {
       wire.cutAudio({ from: 'carol' });
     },
@@ -83,10 +78,7 @@ export default [
     },
   }),
   fault('gives a call that is not to be had to whoever dials for one', {
-    caughtBy: {
-      'SIP-PARK-005': /carol hears alice/,
-      'SIP-PICKUP-005': /alice's call, which nobody has picked up/,
-    },
+    caughtBy: each(['SIP-PARK-005', 'SIP-PICKUP-005'], /carol hears alice/),
     act(wire) {
       // The numbers name a user: the one whose call there is takes the place of the one who has none.
       wire.toDevice(newCall('carol'), (packet) =>

@@ -1,8 +1,5 @@
 import { fault } from '../fault.ts';
-
-const each = (ids, pattern) => Object.fromEntries(ids.map((id) => [id, pattern]));
-const newCallTo = (party) => ({ party, method: 'INVITE', inDialog: false });
-const isChallenge = ({ status }) => status === 401 || status === 407;
+import { each, isRefusal, newCall } from './services-common.ts';
 
 export default [
   fault('connects a forwarded call with no audio towards the caller', {
@@ -20,10 +17,7 @@ export default [
       /no final response/,
     ),
     act(wire) {
-      wire.toParty(
-        { party: 'alice', status: '4xx', to: 'INVITE', when: (message) => !isChallenge(message) },
-        (packet) => packet.drop(),
-      );
+      wire.toParty({ party: 'alice', status: '4xx', to: 'INVITE', when: isRefusal }, (packet) => packet.drop());
     },
   }),
   fault('sends no Diversion', {
@@ -37,25 +31,25 @@ export default [
   fault('calls every forwarding unconditional in Diversion', {
     caughtBy: { 'SIP-FWD-016': /the reason in Diversion/ },
     act(wire) {
-      wire.toParty(newCallTo('carol'), (packet) => packet.replace(/user-busy/, 'unconditional'));
+      wire.toParty(newCall('carol'), (packet) => packet.replace(/user-busy/, 'unconditional'));
     },
   }),
   fault("passes another user off in History-Info as the same user's contact", {
     caughtBy: { 'SIP-FWD-017': /the mp of carol's/ },
     act(wire) {
-      wire.toParty(newCallTo('carol'), (packet) => packet.replace(/;mp=/g, ';rc='));
+      wire.toParty(newCall('carol'), (packet) => packet.replace(/;mp=/g, ';rc='));
     },
   }),
   fault('leaves the Reason out of History-Info', {
     caughtBy: { 'SIP-FWD-018': /History-Info/ },
     act(wire) {
-      wire.toParty(newCallTo('carol'), (packet) => packet.replace(/\?Reason=[^>]*/g, ''));
+      wire.toParty(newCall('carol'), (packet) => packet.replace(/\?Reason=[^>]*/g, ''));
     },
   }),
   fault("rings the user's phone as well as the forwarding target", {
     caughtBy: { 'SIP-FWD-005': /the calls that rang at bob/ },
     act(wire) {
-      wire.toParty(newCallTo('carol'), (packet) => packet.copyTo('bob'));
+      wire.toParty(newCall('carol'), (packet) => packet.copyTo('bob'));
     },
   }),
   fault('rings the forwarding target for a call that is not to be forwarded', {
@@ -64,7 +58,7 @@ export default [
       ...each(['SIP-FWD-010', 'SIP-FWD-013'], /the calls that rang at carol/),
     },
     act(wire) {
-      wire.toParty(newCallTo('bob'), (packet) => packet.copyTo('carol'));
+      wire.toParty(newCall('bob'), (packet) => packet.copyTo('carol'));
     },
   }),
   fault('forwards a call that the caller has given up', {
@@ -72,14 +66,22 @@ export default [
     act(wire) {
       // It comes behind the one that is rightly forwarded, so that it is not the one answered.
       let given;
-      wire.toParty({ ...newCallTo('bob'), nth: 1 }, (packet) => (given = packet));
+      wire.toParty({ ...newCall('bob'), nth: 1 }, (packet) => (given = packet));
       wire.toParty({ party: 'carol', method: 'ACK' }, () => given.copyTo('carol'));
     },
   }),
-  fault('rings all the places of find-me, and never stops the last', {
-    caughtBy: each(['SIP-FIND-002', 'SIP-FIND-003'], /dave to be idle/),
+  fault('goes on to the next place of find-me after a CANCEL', {
+    caughtBy: { 'SIP-FIND-003': /should have ended with the search/ },
     act(wire) {
-      wire.toParty({ ...newCallTo('carol'), nth: 1 }, (packet) => packet.copyTo('dave'));
+      let tried;
+      wire.toParty({ ...newCall('carol'), nth: 1 }, (packet) => (tried = packet));
+      wire.toParty({ party: 'carol', method: 'CANCEL' }, () => tried.copyTo('dave'));
+    },
+  }),
+  fault('rings all the places of find-me, and never stops the last', {
+    caughtBy: { 'SIP-FIND-002': /dave to be idle/, 'SIP-FIND-003': /dave waitCancel/ },
+    act(wire) {
+      wire.toParty({ ...newCall('carol'), nth: 1 }, (packet) => packet.copyTo('dave'));
       wire.toDevice({ party: 'dave', status: '1xx' }, (packet) => packet.drop());
     },
   }),

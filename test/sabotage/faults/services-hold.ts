@@ -1,4 +1,5 @@
 import { fault } from '../fault.ts';
+import { each } from './services-common.ts';
 
 const isHold = ({ text }) => /^a=(?:sendonly|inactive)/m.test(text);
 const resumeBy = (party) => ({ party, method: 'INVITE', inDialog: true, when: (message) => !isHold(message) });
@@ -24,11 +25,9 @@ export default [
     },
   }),
   fault('leaves the audio one way after a resume', {
-    caughtBy: Object.fromEntries(
-      ['SIP-HOLD-001', 'SIP-HOLD-004', 'SIP-HOLD-005', 'SIP-HOLD-006', 'SIP-HOLD-009'].map((id) => [
-        id,
-        /alice does not hear bob/,
-      ]),
+    caughtBy: each(
+      ['SIP-HOLD-001', 'SIP-HOLD-004', 'SIP-HOLD-005', 'SIP-HOLD-006', 'SIP-HOLD-009'],
+      /alice does not hear bob/,
     ),
     act(wire) {
       wire.toDevice(resumeBy('bob'), () => wire.cutAudio({ to: 'alice' }));
@@ -74,9 +73,9 @@ export default [
     caughtBy: { 'SIP-HOLD-011': /to hear silence/ },
     act(wire) {
       const HEADER = 12;
-      // In µ-law, these two make a square wave of 1 kHz in place of near silence, and leave speech as it is.
+      // In µ-law, these two make a square wave of 1 kHz in place of a faint tone. A signature is left as it is.
       const [UP, DOWN] = [0xc8, 0x48];
-      const isFaint = (sample) => (sample & 0x7f) >= 0x78;
+      const isFaint = (sample) => (sample & 0x7f) >= 0x60;
       wire.toDevice(resumeBy('bob'), () =>
         wire.rtp({ to: 'alice' }, (bytes) =>
           bytes.subarray(HEADER).every(isFaint)

@@ -1,7 +1,7 @@
 import { fault } from '../fault.ts';
+import { each } from './services-common.ts';
 
 const hasReplaces = (message) => message.header('Replaces') !== undefined;
-const each = (ids, pattern) => Object.fromEntries(ids.map((id) => [id, pattern]));
 
 export default [
   fault('leaves a transferred call with audio one way', {

@@ -1,0 +1,68 @@
+import { expect } from 'offhook';
+import { blindTransfer, callInVain, connect, expectConversations, ifCalled } from 'offhook/procedures';
+import { complaintOf, test } from './support.ts';
+
+// What real devices do, and the embedded ones do not. The party `device` plays their part.
+
+const ANNOUNCING = { for: '1min', background: true };
+
+test('a call in vain may be answered by an announcement', async ({ rig }) => {
+  const [alice, bob, device] = await rig.proxied('alice', 'bob', 'device');
+  await Promise.all([callInVain(alice, device, [bob]), device.receiveCall().waitEndCall()]);
+  expect(alice).toBeIdle();
+});
+
+test('the announcement may hang up while it is listened to', async ({ rig }) => {
+  const [alice, bob, device] = await rig.proxied('alice', 'bob', 'device');
+  await Promise.all([callInVain(alice, device, [bob]), device.receiveCall().endCall({ delay: 700 })]);
+  expect(alice.calls[0].endedBy).toBe('remote');
+});
+
+test('the announcement may be early media that never ends', async ({ rig }) => {
+  const [alice, bob, device] = await rig.proxied('alice', 'bob', 'device');
+  const announcing = device.ring({ earlyMedia: true }).talk('announcement', ANNOUNCING);
+  await Promise.all([callInVain(alice, device, [bob]), announcing.waitCancel()]);
+  expect(alice).toBeIdle();
+});
+
+test('a call in vain must not ring on in silence', async ({ rig }) => {
+  const [alice, device] = await rig.proxied('alice', 'device');
+  const [complaint] = await Promise.all([complaintOf(callInVain(alice, device, [])), device.ring()]);
+  expect(complaint).toContain('a call with no final response needs an announcement');
+});
+
+test('a call in vain must not ring at a spared party, even if it is refused', async ({ rig }) => {
+  const [alice, bob] = await rig.proxied('alice', 'bob');
+  const [complaint] = await Promise.all([complaintOf(callInVain(alice, bob, [bob])), bob.rejectCall()]);
+  expect(complaint).toContain("who was rung by alice's call");
+});
+
+test('ifCalled acts only on a call that comes in time', async ({ rig }) => {
+  const [alice, bob, carol] = await rig.proxied('alice', 'bob', 'carol');
+  const calling = alice.makeCall(bob);
+  const answering = [bob, carol].map((party) => ifCalled(party, calling, (call) => party.answerCall({ call })));
+  expect(await Promise.all(answering)).toEqual([true, false]);
+});
+
+test('a transferor that is never told the result hangs up if the subscription has ended', async ({ rig }) => {
+  const [alice, bob, device] = await rig.proxied('alice', 'bob', 'device');
+  await connect(bob, device);
+  const accepting = device
+    .waitRequest('REFER')
+    .sendResponse(202)
+    .notify({ type: 'message/sipfrag', body: 'SIP/2.0 100 Trying\r\n', terminate: 'noresource' });
+  await Promise.all([blindTransfer(bob, alice, '700'), accepting]);
+  expect(bob.calls[0].endedBy).toBe('local');
+});
+
+test('expectConversations fails for parties that are grouped wrongly', async ({ rig }) => {
+  const [alice, bob, carol, dave] = await rig.proxied('alice', 'bob', 'carol', 'dave');
+  await Promise.all([connect(alice, bob), connect(carol, dave)]);
+  await expectConversations([alice, bob], [carol, dave]);
+  const claims = [expectConversations([alice, carol], [bob, dave]), expectConversations([alice], [bob])];
+  expect(await Promise.all(claims.map(complaintOf))).toEqual([
+    expect.stringContaining('alice does not hear carol'),
+    expect.stringContaining('alice hears bob'),
+  ]);
+  await expect(expectConversations([alice])).rejects.toThrow('at least two parties');
+});
