@@ -16,3 +16,10 @@ test('another party still finds that request malformed', async ({ rig }) => {
   await alice.sendRequest(badDate(bob), { authenticate: true });
   expect(await failure).toMatch(/malformed: Date/);
 });
+
+test('a wait for a request that is not passed on ends with the exchange', async ({ rig }) => {
+  const [alice] = await rig.proxied('alice');
+  const unless = alice.sendRequest(options()).waitResponse(200);
+  const [{ output }] = await Promise.all([alice.waitRequest('OPTIONS', { unless }).allow('Timeout'), unless]);
+  expect(output).toBe('Timeout');
+});

@@ -23,6 +23,7 @@ import { MessageBuilder, reply, type Draft } from '../build/builder.ts';
 import { loadDraft } from '../build/source.ts';
 import { extract, type Extractions } from '../match/extract.ts';
 import { request, response, Template } from '../match/template.ts';
+import { abridged, type UnlessOptions } from '../match/unless.ts';
 import { takeMessage, watchFor, type Wanted } from '../match/wait.ts';
 import type { SipMessage } from '../message/index.ts';
 import { challengeAnswerer } from '../procedures/authentication.ts';
@@ -63,7 +64,7 @@ export interface WaitOptions extends MessageStepOptions {
   readonly keepRetransmitting?: Repeats;
 }
 
-export interface WaitRequestOptions extends WaitOptions {
+export interface WaitRequestOptions extends WaitOptions, UnlessOptions {
   /** False withholds the automatic 100 from an INVITE. Start the wait before the INVITE is sent. */
   readonly trying?: boolean;
 }
@@ -230,7 +231,7 @@ export class SipMessageSteps<Self> extends MediaSteps<Self, SipAgent> {
   #wait<Output extends string>(
     name: string,
     { templates }: Wanted,
-    options: WaitMessageOptions<string, boolean> & Pick<WaitRequestOptions, 'trying'>,
+    options: WaitMessageOptions<string, boolean> & Pick<WaitRequestOptions, 'trying' | 'unless'>,
     kind: 'request' | 'response' | undefined,
   ): Waiting<Self, Output> {
     const detail = templates.map(([, template]) => String(template)).join(', or ');
@@ -246,7 +247,7 @@ export class SipMessageSteps<Self> extends MediaSteps<Self, SipAgent> {
           throw new UsageError(`${name} takes a ${kind} template, not ${String(template)}.`);
       }
       this.#clearQueue(all);
-      const { output, received } = await takeMessage(agent, activity, {
+      const { output, received } = await takeMessage(agent, abridged(activity, all), {
         templates,
         other: all.other,
         stray: all.stray,

@@ -32,7 +32,7 @@ const DIAL = {
 export const SIP_OPTIONS: OptionTable<SipEndpoint, Exclude<keyof SipEndpoint, keyof MediaSteps<unknown> | NoStep>> = {
   sendRequest: { ...SEND, ...SIGNING, autoAck: true, redirect: true },
   sendResponse: { ...SEND, to: true },
-  waitRequest: { ...WAIT, trying: true },
+  waitRequest: { ...WAIT, trying: true, unless: true },
   waitResponse: WAIT,
   waitMessage: { ...WAIT, other: true },
   waitNothing: {},
