@@ -1,1 +1,11 @@
-import './registration.spec.ts';
+import './addresses.spec.ts';
+import './bindings.spec.ts';
+import './challenges.spec.ts';
+import './credentials.spec.ts';
+import './expiry.spec.ts';
+import './order.spec.ts';
+import './redirection.spec.ts';
+import './replay.spec.ts';
+import './responses.spec.ts';
+import './several-contacts.spec.ts';
+import './timers.spec.ts';
