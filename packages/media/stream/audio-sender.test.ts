@@ -37,6 +37,16 @@ test('a long stall becomes a pause, which the timestamp and the marker show', ()
   ]);
 });
 
+test('a long stall in the middle of a key leaves it one event', () => {
+  const { packets, run, voice } = sending();
+  const bursts = [{ frequencies: [697, 1209], key: '1', duration: 400 }];
+  voice.play({ duration: 400, needed: 400, signals: { transmission: 'event', bursts, level: -10, until: 400 } });
+  run(0, 100);
+  run(5000, 5200);
+  const events = packets.filter(({ payloadType }) => payloadType === 101);
+  expect([events.length, new Set(events.map(({ timestamp }) => timestamp)).size]).toEqual([22, 1]);
+});
+
 test("a digit's packets leave one every 20 ms, its three end packets too", () => {
   const { packets, run, voice } = sending();
   const bursts = [

@@ -65,7 +65,7 @@ export class AudioSender {
     const packetTime = packetTimeOf(negotiated);
     const clockRate = negotiated?.codec.clockRate ?? 0;
     this.#due ??= time;
-    if (time - this.#due > MAX_ARREARS) {
+    if (time - this.#due > MAX_ARREARS && !this.#isInMidSignal()) {
       this.#pass(time - this.#due, clockRate);
       this.#paused = true;
     }
@@ -85,6 +85,12 @@ export class AudioSender {
     if (!this.#session.obstacle) this.#signals.finish();
     this.#encoding?.encoder.close();
     this.#encoding = undefined;
+  }
+
+  /** A pause in the middle of a key would make two of it. */
+  #isInMidSignal(): boolean {
+    const { program, position = 0 } = this.#voice.playing ?? {};
+    return position > 0 && (program?.mustArrive === true || program?.signals !== undefined);
   }
 
   #pass(milliseconds: number, clockRate: number): void {
