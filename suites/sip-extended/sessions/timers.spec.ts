@@ -8,6 +8,8 @@ const features = { b2bua: ['sessionTimers'], ua: ['sessionTimers'] } as const;
 const agents = ['b2bua', 'ua'] as const;
 /** How long after the end of an interval its effect may still come. */
 const GRACE = 3000;
+/** For a wait whose timeout the spec judges itself. */
+const resolve = { Timeout: 'SUCCESS' } as const;
 
 spec(
   {
@@ -55,7 +57,7 @@ spec(
     const ends = await answeringEnds(lab);
     const began = performance.now();
     const interval = await callWithIdleTimer(lab, ends, 'uac');
-    const { output } = await ends.alice.waitEndCall({ timeout: interval + GRACE }).allow('Timeout');
+    const { output } = await ends.alice.waitEndCall({ timeout: interval + GRACE, resolve }).allow('Timeout');
     expect(output, 'the wait for a BYE').toBe('OK');
     expect(performance.now() - began, 'the ms until the BYE').toBeGreaterThan(interval / 2);
   },
@@ -129,7 +131,7 @@ spec(
     duringReinvite(lab, async (alice) => {
       const { output } = await alice
         .sendResponse(491)
-        .waitRequest('INVITE', { timeout: 2000 + GRACE })
+        .waitRequest('INVITE', { timeout: 2000 + GRACE, resolve })
         .allow('Timeout');
       expect(output, 'the wait for another re-INVITE').toBe('OK');
       await alice.sendResponse(reply(200).sdp('offer')).waitRequest('ACK');
