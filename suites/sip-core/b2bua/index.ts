@@ -1,1 +1,3 @@
-export {};
+import './timers.spec.ts';
+import './callee-leg.spec.ts';
+import './caller-leg.spec.ts';

@@ -1,0 +1,185 @@
+import { bye, expect, invite, reply, request, spec } from 'offhook';
+import { connect, FINAL } from 'offhook/procedures';
+import { addressIn, AUTHENTICATE, expectIdentity, hopAt, hopsIn, relayInvite, within } from '../proxy/relaying.ts';
+import { discardRepeats } from '../proxy/transactions.ts';
+
+// Towards the callee, a B2BUA is a user agent client.
+const roles = ['b2bua'] as const;
+
+spec(
+  {
+    id: 'SIP-B2B-001',
+    title: 'the INVITE to the callee has what every first request must have',
+    rule: 'RFC 3261 §8.1.1',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    const { arrived } = await relayInvite(alice, bob);
+    expect(arrived.from?.tag, 'the From tag').toBeDefined();
+    expect(arrived.via?.branch, 'the branch').toMatch(/^z9hG4bK./);
+    expect(arrived).toHaveHeader('Max-Forwards');
+    expect(
+      arrived.contacts.map(({ uri }) => uri),
+      'the Contacts',
+    ).toEqual([expect.stringMatching(/^sips?:/i)]);
+  },
+);
+
+spec(
+  { id: 'SIP-B2B-002', title: 'Max-Forwards is carried to the other leg, and goes down', rule: 'RFC 7332 §5', roles },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    const { arrived } = await relayInvite(alice, bob, invite(bob).sdp('offer').header('Max-Forwards', 10));
+    expect(Number(arrived.header('Max-Forwards')), 'Max-Forwards, which was 10').toBeLessThan(10);
+  },
+);
+
+spec(
+  { id: 'SIP-B2B-003', title: 'an INVITE with Max-Forwards 0 starts no other leg', rule: 'RFC 7332 §5', roles },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await relayInvite(alice, bob);
+    await Promise.all([
+      alice.makeCall(bob, { headers: { 'Max-Forwards': 0 }, expect: FINAL }),
+      bob.waitNothing('INVITE', '2s'),
+    ]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-B2B-004',
+    title: "the callee's 2xx gets an ACK, and so does its repeat",
+    rule: 'RFC 3261 §13.2.2.4',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    const [, { message }] = await Promise.all([
+      alice.makeCall(bob),
+      bob.waitRequest('INVITE').sendResponse(reply(200).sdp('answer')).waitRequest('ACK'),
+    ]);
+    await discardRepeats(bob, message, 300);
+    await bob.retransmitLastMessage().waitRetransmission(message);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-B2B-005',
+    title: 'a second 2xx, from a fork further on, is acknowledged and not left hanging',
+    rule: 'RFC 3261 §13.2.2.4',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    const [, { message: offer }] = await Promise.all([alice.makeCall(bob), bob.receiveCall({ manual: ['BYE'] })]);
+    const { message: second } = await bob.sendResponse(reply(200).sdp('answer'), { to: offer, dialog: 'new' });
+    const tag = second.to?.tag ?? '';
+    await bob.waitRequest(request('ACK').param('To', 'tag', tag));
+    // The device may end that dialog at once, or keep it as long as the caller stays.
+    await Promise.all([alice.endCall(), bob.waitRequest('BYE').sendResponse(200).waitRequest('BYE').sendResponse(200)]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-B2B-006',
+    title: 'requests to the callee follow its Record-Route in reverse, and name its Contact',
+    rule: 'RFC 3261 §12.2.1.1; RFC 3261 §12.1.2',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob, far] = await endpoints.sip('alice', 'bob', {
+      name: 'far',
+      sameAccountAs: 'bob',
+      register: false,
+    });
+    const [, { message: offer }] = await Promise.all([alice.dial(bob), bob.waitCall()]);
+    // Bob stands in for two proxies, with the callee behind them.
+    const routes = [`<${hopAt(bob, 'second')};lr>`, `<${hopAt(bob, 'first')};lr>`, ...offer.headers('Record-Route')];
+    await bob.answerCall({ headers: { 'Record-Route': routes, Contact: `<${far.contact}>` } });
+    await alice.waitAnswer().endCall();
+    const { message } = await bob.waitEndCall();
+    expect(hopsIn(message, 'Route'), 'the hops in the Route of the BYE').toEqual(['first', 'second']);
+    expect(addressIn(message.uri), 'the Request-URI of the BYE').toBe(addressIn(far.contact));
+  },
+);
+
+spec(
+  {
+    id: 'SIP-B2B-008',
+    title: "the BYE to the callee is in the callee's dialog, with a higher CSeq",
+    rule: 'RFC 3261 §12.2.1.1; RFC 3261 §15.1.1',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    const [, { call: incoming }] = await Promise.all([alice.makeCall(bob), bob.receiveCall({ manual: ['BYE'] })]);
+    await alice.sendRequest(bye(), AUTHENTICATE);
+    const { message } = await bob.waitRequest('BYE', { stray: true });
+    const { callId, from, cseq } = incoming.invite;
+    expectIdentity(message, { 'Call-ID': callId, 'From tag': from?.tag, 'To tag': incoming.localTag });
+    expect(message.cseq?.number, 'the CSeq number of the BYE').toBeGreaterThan(cseq?.number ?? 0);
+    await Promise.all([bob.sendResponse(200), alice.waitResponse(200)]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-B2B-010',
+    title: 'a callee whose 200 crosses the CANCEL gets an ACK, and is not left hanging',
+    rule: 'RFC 3261 §13.2.2.4; RFC 3261 §15',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await Promise.all([alice.dial(bob).waitRinging(), bob.waitRequest('INVITE').sendResponse(180)]);
+    await Promise.all([
+      alice.cancelCall({ expect: FINAL }),
+      bob
+        .waitRequest('CANCEL')
+        .sendResponse(reply(200).sdp('answer'), { to: 'INVITE' })
+        .sendResponse(200, { to: 'CANCEL' })
+        .waitRequest('ACK')
+        .waitEndCall(),
+    ]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-B2B-013',
+    title: "a new Contact in the callee's re-INVITE becomes the target of later requests",
+    rule: 'RFC 3261 §12.2.2',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await connect(alice, bob);
+    const moved = hopAt(bob, 'moved');
+    await bob.updateCall({ headers: { Contact: `<${moved}>` } });
+    await alice.endCall();
+    const { message } = await bob.waitEndCall();
+    expect(addressIn(message.uri), 'the Request-URI of the BYE').toBe(addressIn(moved));
+  },
+);
+
+spec(
+  {
+    id: 'SIP-B2B-014',
+    title: "the callee's redirect is followed, or passed back for the caller to follow",
+    rule: 'RFC 3261 §8.1.3.4',
+    level: 'SHOULD',
+    roles,
+  },
+  async ({ endpoints }) => {
+    const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
+    await Promise.all([alice.dial(bob), bob.redirectCall(carol)]);
+    const { output } = await carol.waitCall(within(5000)).allow('Timeout');
+    expect(output, 'the wait for a call at the new target').toBe('OK');
+    await Promise.all([carol.ring().answerCall(), alice.waitAnswer()]);
+    await expect(alice).toHaveTwoWayAudioWith(carol);
+  },
+);

@@ -1,0 +1,71 @@
+import { fault } from '../fault.ts';
+
+const at = (party, filter, change) => (wire) => wire.toParty({ party, ...filter }, (packet) => change(packet, wire));
+const reversed = (name) => (packet) => packet.setHeader(name, ...packet.message.headers(name).toReversed());
+
+export default [
+  fault('calls the callee with no From tag', {
+    caughtBy: { 'SIP-B2B-001': /From.* tag/ },
+    act: at('bob', { method: 'INVITE' }, (packet) => packet.replace(/^(From: .*);tag=[^;\r]*/m, '$1')),
+  }),
+  fault('starts each leg with Max-Forwards 70', {
+    caughtBy: { 'SIP-B2B-002': /Max-Forwards, which was 10/ },
+    act: at('bob', { method: 'INVITE' }, (packet) => packet.setHeader('Max-Forwards', '70')),
+  }),
+  fault('ignores a second 2xx', {
+    caughtBy: { 'SIP-B2B-005': /no matching ACK came/ },
+    act(wire) {
+      let first;
+      wire.toDevice({ party: 'bob', status: 200, to: 'INVITE' }, (packet) => {
+        first ??= packet.message.to.tag;
+        if (packet.message.to.tag !== first) packet.drop();
+      });
+    },
+  }),
+  fault('acknowledges a 2xx that it does not want, and sends no BYE', {
+    caughtBy: { 'SIP-B2B-005': /no BYE came/, 'SIP-B2B-010': /no BYE came/ },
+    act: at('bob', { method: 'BYE', nth: 1 }, (packet) => packet.answer(200)),
+  }),
+  fault('has its route sets the wrong way round', {
+    caughtBy: { 'SIP-B2B-006': /the hops in the Route/, 'SIP-B2B-007': /the hops in the Route/ },
+    act: (wire) => wire.toParty({ method: 'BYE' }, reversed('Route')),
+  }),
+  fault("does not copy the caller's Record-Route", {
+    caughtBy: { 'SIP-B2B-007': /the hops in the Record-Route/ },
+    act: at('alice', { to: 'INVITE' }, (packet) => packet.removeHeader('Record-Route')),
+  }),
+  fault('gives its BYE the CSeq of its INVITE', {
+    caughtBy: { 'SIP-B2B-008': /the CSeq number of the BYE/ },
+    act: at('bob', { method: 'INVITE' }, ({ message }, wire) =>
+      at('bob', { method: 'BYE' }, (packet) => packet.setHeader('CSeq', `${message.cseq.number} BYE`))(wire),
+    ),
+  }),
+  fault('rings back without a Contact', {
+    caughtBy: { 'SIP-B2B-011': /Contact/ },
+    act: at('alice', { status: [180, 183] }, (packet) => packet.removeHeader('Contact')),
+  }),
+  fault("sends the caller the callee's codec", {
+    caughtBy: { 'SIP-B2B-012': /PCMA/ },
+    act: (wire) => wire.rtp({ to: 'alice' }, (bytes) => bytes.fill(0, 1, 2)),
+  }),
+  fault("keeps to the callee's first Contact", {
+    caughtBy: { 'SIP-B2B-013': /the Request-URI of the BYE/ },
+    act: at('bob', { method: 'BYE' }, (packet, wire) => packet.setUri(wire.party('bob').contact)),
+  }),
+  fault("takes the callee's redirect for a refusal", {
+    caughtBy: { 'SIP-B2B-014': /a call at the new target/ },
+    act: (wire) => wire.toDevice({ party: 'bob', status: 302 }, (packet) => packet.setStatus(480)),
+  }),
+  fault('matches a BYE by its Call-ID alone', {
+    caughtBy: { 'SIP-B2B-015': /a BYE in no dialog/ },
+    act: at('alice', { status: 481 }, (packet) => packet.setStatus(200)),
+  }),
+  fault('takes the requests of a dialog in any order', {
+    caughtBy: { 'SIP-B2B-016': /no 500/ },
+    act: at('alice', { status: 500 }, (packet) => packet.setStatus(200)),
+  }),
+  fault('keeps a call that was never acknowledged', {
+    caughtBy: { 'SIP-B2B-017': /the waits for a BYE/ },
+    act: (wire) => wire.toParty({ method: 'BYE' }, (packet) => packet.answer(200)),
+  }),
+];
