@@ -141,6 +141,8 @@ export class Leg extends sip.SipAgent {
       const invites = [call?.sent, call?.received, ...dialogs.flatMap((own) => [own.ourInvite, own.theirInvite])];
       for (const invite of invites) if (invite?.transaction?.state === 'proceeding') invite.transaction.terminate();
     }
+    // RFC 3261 §17.2.1: a refusal is repeated until its ACK, and closing would stop that.
+    this.repeats.clear();
     await this.close().catch(() => {});
   }
 
