@@ -19,13 +19,13 @@ export function anonymously({ uri }: SipEndpoint): Headers {
 
 /** Those of the headers that have the party's number, as their name or as the user of their URI. */
 export function naming({ user }: SipEndpoint, message: SipMessage, names: readonly string[] = SHOWN): string[] {
-  // A tag, a host or a port may have the same digits by chance.
-  const identity = (value: string): string => value.split(/[@>]|;\s*tag\s*=/i, 1)[0] ?? '';
+  // A tag, a host, a port or a longer number may have the same digits by chance.
+  const words = (value: string): string[] => (value.split(/[@>]|;\s*tag\s*=/i, 1)[0] ?? '').split(/[\s"<:;]+/);
   const spellings = [user, encodeURIComponent(user)];
   return names.flatMap((name) =>
     message
       .headers(name)
-      .filter((value) => spellings.some((spelling) => identity(value).includes(spelling)))
+      .filter((value) => spellings.some((spelling) => words(value).includes(spelling)))
       .map((value) => `${name}: ${value}`),
   );
 }

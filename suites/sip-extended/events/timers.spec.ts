@@ -1,6 +1,6 @@
 import { expect, spec, type Dut, type SipMessage } from 'offhook';
-import { isStillShown, PRESENCE_SERVERS, publishNote, untilShown, watchNotes } from './presence.ts';
-import { grantedBy, NOTIFIERS, resubscribe, subjectAt, subscribeByHand, TERMINATED } from './subscribing.ts';
+import { isStillShown, PRESENCE_SERVERS, publication, publishNote, untilShown, watchNotes } from './presence.ts';
+import { askFor, grantedBy, NOTIFIERS, resubscribe, subjectAt, subscribeByHand, TERMINATED } from './subscribing.ts';
 
 const SHORT = 3;
 const LONGEST_WAIT = 60;
@@ -71,11 +71,12 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
-    const watch = await watchNotes(alice, bob);
-    const published = await publishNote(bob, { seconds: SHORT });
-    const granted = shortGrant(dut, published.response);
-    await untilShown(watch, published);
-    await alice.unsubscribe().sleep((granted + 1) * 1000);
+    const published = await publishNote(bob);
+    await untilShown(await watchNotes(alice, bob), published);
+    await alice.unsubscribe();
+    // Shortened only now, so that it cannot run out before it has been seen.
+    const { response } = await askFor(bob, publication(published.tag), SHORT);
+    await alice.sleep((shortGrant(dut, response) + 1) * 1000);
     expect(await isStillShown(alice, bob, published), 'whether the state is shown after its expiry').toBe(false);
   },
 );

@@ -49,7 +49,10 @@ export default [
   }),
   fault('ignores a required part that it does not understand', {
     caughtBy: { 'SIP-BODY-005': /status 415/ },
-    act: (wire) => wire.toDevice({ method: 'INVITE' }, (packet) => packet.replace('=required', '=optional')),
+    act: (wire) =>
+      wire.toDevice({ method: 'INVITE', when: ({ parts }) => parts.length > 1 }, (packet) =>
+        packet.setBody(packet.message.sdp).setHeader('Content-Type', 'application/sdp'),
+      ),
   }),
   fault('sends no audio to a callee whose answer was multipart', {
     caughtBy: { 'SIP-BODY-006': /bob does not hear alice/ },

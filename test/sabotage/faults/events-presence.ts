@@ -95,10 +95,10 @@ export default [
   fault('lets no publication run out', {
     caughtBy: { 'SIP-PRES-020': /shown after its expiry/ },
     act(wire) {
-      wire.toDevice({ method: 'PUBLISH', when: ({ body }) => body.length > 0 }, (packet) =>
+      wire.toDevice({ method: 'PUBLISH', when: (message) => message.header('Expires') === '3' }, (packet) =>
         packet.setHeader('Expires', '600'),
       );
-      wire.toParty(accepted, (packet) => packet.setHeader('Expires', '3'));
+      wire.toParty({ ...accepted, nth: 2 }, (packet) => packet.setHeader('Expires', '3'));
     },
   }),
 ];

@@ -12,7 +12,7 @@ import type { Answer } from '../../registrar.ts';
 import type { EventHost } from '../event-host.ts';
 
 /** Those that wait for a recipient's answer. */
-export const MAX_PENDING_MESSAGES = 1000;
+export const MAX_PENDING_MESSAGES = 256;
 const COPIED = ['Content-Type', 'Content-Encoding', 'Content-Disposition', 'Content-Language', 'Date', 'Expires'];
 /** Refusals that the sender could not act on, since they are about the other leg. */
 const OF_ONE_LEG = new Set([401, 405, 407, 408, 420, 421, 422, 423, 503]);
