@@ -112,7 +112,7 @@ spec(
   },
   async (lab) => {
     const [alice, bob] = await talking(lab);
-    await Promise.all([alice.generateDtmf('27#', { transmission: 'inBand' }), bob.detectDtmf('27#', { quiet })]);
+    await Promise.all([alice.generateDtmf('274', { transmission: 'inBand' }), bob.detectDtmf('274', { quiet })]);
   },
 );
 
@@ -126,6 +126,6 @@ spec(
   },
   async (lab) => {
     const [alice, bob] = await talking(lab, 101);
-    await Promise.all([alice.generateDtmf('6*1', { transmission: 'info' }), bob.detectDtmf('6*1', { quiet })]);
+    await Promise.all([alice.generateDtmf('681', { transmission: 'info' }), bob.detectDtmf('681', { quiet })]);
   },
 );

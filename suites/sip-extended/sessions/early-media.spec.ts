@@ -7,9 +7,11 @@ const needs = { roles: ['proxy', 'b2bua'], features: { b2bua: ['earlyMedia'] } }
 spec(
   {
     id: 'SIP-EARLY-001',
-    title: "the caller hears the callee's early media before the answer",
-    rule: 'RFC 3261 §13.2.1; RFC 3960 §3',
+    title: "a B2BUA lets the caller hear the callee's early media",
+    rule: 'RFC 3261 §13.2.1; RFC 3264 §6.1',
     ...needs,
+    // SIP-CALL-008 is for a proxy.
+    roles: ['b2bua'],
   },
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
@@ -40,7 +42,7 @@ spec(
   {
     id: 'SIP-EARLY-003',
     title: 'early media that follows plain ringing is heard',
-    rule: 'RFC 3261 §16.7; RFC 3960 §3.2',
+    rule: 'RFC 3261 §13.2.1; RFC 3261 §16.7',
     ...needs,
   },
   async ({ endpoints }) => {

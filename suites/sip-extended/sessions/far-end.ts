@@ -50,13 +50,17 @@ export function takesReliable(request: SipMessage): boolean {
 }
 
 /** Sends an INVITE, and gives the first 180 or 183, which nothing acknowledges. A party rings reliably where it may. */
-export async function ringByHand({ alice, bob }: Ends, request: MessageBuilder): Promise<SipMessage> {
+export async function ringByHand(
+  { alice, bob }: Ends,
+  request: MessageBuilder,
+  ringing = response([180, 183]),
+): Promise<SipMessage> {
   const ring = async (callee: SipEndpoint): Promise<unknown> => {
     const { message } = await callee.waitCall();
     return callee.sendResponse(takesReliable(message) ? reply(180).reliable() : 180);
   };
   const [{ message }] = await Promise.all([
-    alice.sendRequest(request, { authenticate: true }).waitResponse(response([180, 183])),
+    alice.sendRequest(request, { authenticate: true }).waitResponse(ringing),
     bob && ring(bob),
   ]);
   return message;
@@ -65,4 +69,20 @@ export async function ringByHand({ alice, bob }: Ends, request: MessageBuilder):
 /** An INVITE with an offer that insists on reliable provisional responses. */
 export function reliableInvite(callee: Ends['callee']): MessageBuilder {
   return invite(callee).header('Supported', '100rel').header('Require', '100rel').sdp('offer');
+}
+
+/** A proxy's own provisional responses have no Contact, and need not be reliable. */
+export const CALLEE_RINGING = response([180, 183]).header('Contact');
+
+/** Calls with 100rel required, and gives the first reliable provisional response, which nothing acknowledges. */
+export async function ringReliably(ends: Ends): Promise<SipMessage> {
+  const ringing = await ringByHand(ends, reliableInvite(ends.callee), CALLEE_RINGING);
+  expect(ringing).toHaveHeader('RSeq');
+  return ringing;
+}
+
+/** Takes a call and rings, reliably if its INVITE allows that: a B2BUA need not pass on what the caller requires. */
+export async function ringAsAllowed(callee: SipEndpoint, earlyMedia: boolean): Promise<void> {
+  const { message } = await callee.waitCall();
+  await callee.ring({ earlyMedia, reliable: takesReliable(message) });
 }

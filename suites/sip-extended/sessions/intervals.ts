@@ -1,6 +1,9 @@
 import { expect, invite, type SipMessage } from 'offhook';
 import type { Ends, Lab } from './far-end.ts';
 
+/** A test may last 120 s. */
+const LONGEST_INTERVAL = 100_000;
+
 export type Refresher = 'uac' | 'uas';
 
 /** The seconds in a Session-Expires or a Min-SE. NaN if it is missing. */
@@ -14,6 +17,7 @@ export function namingRefresher(refresher: Refresher | 'ua[cs]'): RegExp {
 
 /** The shortest interval that the profile says the device takes, as a Session-Expires. */
 export function shortestInterval({ dut }: Lab, refresher: Refresher): string {
+  if (dut.timers.sessionInterval > LONGEST_INTERVAL) dut.skip('The shortest session interval is too long to wait for.');
   return `${Math.ceil(dut.timers.sessionInterval / 1000)};refresher=${refresher}`;
 }
 

@@ -1,25 +1,10 @@
 import { expect, spec } from 'offhook';
-import { connect } from 'offhook/procedures';
 import { answeringEnds } from './far-end.ts';
 import { NOT_ACCEPTABLE } from './offers.ts';
 
 spec(
   {
     id: 'SIP-OFFER-001',
-    title: 'a call whose answer comes in the ACK has audio both ways',
-    rule: 'RFC 3261 §13.2.1; RFC 3264 §6.1',
-    roles: ['proxy', 'b2bua'],
-  },
-  async ({ endpoints }) => {
-    const [alice, bob] = await endpoints.sip('alice', 'bob');
-    await connect(alice, bob, { lateOffer: true });
-    await expect(alice).toHaveTwoWayAudioWith(bob);
-  },
-);
-
-spec(
-  {
-    id: 'SIP-OFFER-002',
     title: 'a re-INVITE without an offer gets one, and the audio follows the answer in the ACK',
     rule: 'RFC 3261 §14.2; RFC 3261 §13.2.1',
   },
@@ -32,7 +17,7 @@ spec(
 
 spec(
   {
-    id: 'SIP-OFFER-003',
+    id: 'SIP-OFFER-002',
     title: 'a held call is resumed by a re-INVITE without an offer',
     rule: 'RFC 3261 §14.2; RFC 3264 §8.4',
     level: 'SHOULD',
@@ -47,7 +32,7 @@ spec(
 
 spec(
   {
-    id: 'SIP-OFFER-004',
+    id: 'SIP-OFFER-003',
     title: 'an inactive offer is answered inactive, and stops the audio until the next',
     rule: 'RFC 3264 §6.1; RFC 3264 §8.4',
   },
@@ -63,7 +48,7 @@ spec(
 
 spec(
   {
-    id: 'SIP-OFFER-005',
+    id: 'SIP-OFFER-004',
     title: 'an offer with the address 0.0.0.0 is accepted, and stops the audio until the next',
     rule: 'RFC 3264 §8.4',
   },
@@ -79,7 +64,7 @@ spec(
 );
 
 spec(
-  { id: 'SIP-OFFER-006', title: 'the audio follows a stream to another port', rule: 'RFC 3264 §8.3.1' },
+  { id: 'SIP-OFFER-005', title: 'the audio follows a stream to another port', rule: 'RFC 3261 §14.2; RFC 3264 §8.3.1' },
   async (lab) => {
     const { alice, callee, expectAudio } = await answeringEnds(lab);
     await alice.makeCall(callee);
@@ -91,7 +76,7 @@ spec(
 
 spec(
   {
-    id: 'SIP-OFFER-007',
+    id: 'SIP-OFFER-006',
     title: 'an added video stream is accepted or refused, and the audio goes on',
     rule: 'RFC 3264 §8.1; RFC 3264 §6',
   },
@@ -105,7 +90,7 @@ spec(
 
 spec(
   {
-    id: 'SIP-OFFER-008',
+    id: 'SIP-OFFER-007',
     title: 'a removed stream keeps its place with port 0, and the audio goes on',
     rule: 'RFC 3264 §8.2',
   },

@@ -1,11 +1,20 @@
 import { expect, invite, prack, response, spec } from 'offhook';
 import { FINAL } from 'offhook/procedures';
-import { answeringEnds, reliableInvite, ringByHand, ringingEnds } from './far-end.ts';
+import {
+  answeringEnds,
+  CALLEE_RINGING,
+  reliableInvite,
+  ringAsAllowed,
+  ringByHand,
+  ringingEnds,
+  ringReliably,
+} from './far-end.ts';
 
 const features = { b2bua: ['prack'], ua: ['prack'] } as const;
 const numbers = { ua: ['ringing'] } as const;
 const between = ['proxy', 'b2bua'] as const;
 const authenticate = true;
+const resolve = { Timeout: 'SUCCESS' } as const;
 
 spec(
   {
@@ -16,7 +25,7 @@ spec(
   async (lab) => {
     const { alice, callee } = await answeringEnds(lab);
     await alice.sendRequest(reliableInvite(callee), { authenticate });
-    const { message } = await alice.waitResponse([180, 183, ...FINAL]);
+    const { message } = await alice.waitMessage({ ringing: CALLEE_RINGING, final: response(FINAL) });
     if (message.status >= 200 && message.status < 300) lab.dut.skip('The call was answered without ringing.');
     if (message.status >= 300) {
       expect(message, 'the refusal').toMatchMessage(response(420).header('Unsupported', /^100rel$/i));
@@ -41,7 +50,7 @@ spec(
   },
   async (lab) => {
     const ends = await ringingEnds(lab);
-    expect(await ringByHand(ends, reliableInvite(ends.callee))).toHaveHeader('RSeq');
+    await ringReliably(ends);
     const { message } = await ends.alice.sendRequest(prack(), { authenticate }).waitResponse(FINAL);
     expect(message).toHaveStatus('2xx');
   },
@@ -57,8 +66,7 @@ spec(
   },
   async (lab) => {
     const ends = await ringingEnds(lab);
-    const ringing = await ringByHand(ends, reliableInvite(ends.callee));
-    expect(ringing).toHaveHeader('RSeq');
+    const ringing = await ringReliably(ends);
     await ends.alice.waitRetransmission(ringing).waitRetransmission(ringing);
     await ends.alice.sendRequest(prack(), { authenticate }).waitResponse(FINAL);
   },
@@ -76,12 +84,10 @@ spec(
   async (lab) => {
     const ends = await ringingEnds(lab);
     const { alice } = ends;
-    const ringing = await ringByHand(ends, reliableInvite(ends.callee));
-    expect(ringing).toHaveHeader('RSeq');
+    const ringing = await ringReliably(ends);
     await alice.sendRequest(prack(), { authenticate }).waitResponse('2xx');
     const repeats = async (timeout: number): Promise<boolean> =>
-      (await alice.waitRetransmission(ringing, { timeout, resolve: { Timeout: 'SUCCESS' } }).allow('Timeout'))
-        .output === 'OK';
+      (await alice.waitRetransmission(ringing, { timeout, resolve }).allow('Timeout')).output === 'OK';
     // Repeats that crossed the PRACK do not count.
     for (let crossed = 0; crossed < 6 && (await repeats(1));) crossed += 1;
     expect(await repeats(5 * lab.dut.timers.t1), 'whether it is repeated after its PRACK').toBe(false);
@@ -98,8 +104,7 @@ spec(
   },
   async (lab) => {
     const ends = await ringingEnds(lab);
-    const ringing = await ringByHand(ends, reliableInvite(ends.callee));
-    expect(ringing).toHaveHeader('RSeq');
+    const ringing = await ringReliably(ends);
     const unmatched = prack().header('RAck', `${Number(ringing.header('RSeq')) + 100} ${ringing.cseq?.number} INVITE`);
     const { message } = await ends.alice.sendRequest(unmatched, { authenticate, dialog: ringing }).waitResponse(FINAL);
     expect(message, 'the response to a PRACK with a wrong RSeq').toHaveStatus(481);
@@ -118,7 +123,7 @@ spec(
   async ({ endpoints, dut }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     const acknowledgeNext = async (): Promise<number> => {
-      const { message, output } = await alice.waitResponse([180, 183], { timeout: '5s' }).allow('Timeout');
+      const { message, output } = await alice.waitResponse(CALLEE_RINGING, { timeout: '5s', resolve }).allow('Timeout');
       if (output !== 'OK' || !message) return dut.skip('The device passed on fewer than two provisional responses.');
       expect(message).toHaveHeader('RSeq');
       await alice.sendRequest(prack(), { authenticate }).waitResponse(FINAL);
@@ -141,10 +146,12 @@ spec(
   },
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
-    const ringing = bob.ring();
-    const { message } = await alice.dial(bob, { lateOffer: true, reliable: true }).waitRinging();
-    expect(message, 'the first reliable response').toHaveBody(/^m=audio /m);
-    await Promise.all([alice.waitAnswer(), ringing.answerCall()]);
+    const call = async (): Promise<unknown> => {
+      const { message } = await alice.dial(bob, { lateOffer: true, reliable: true }).waitRinging();
+      expect(message, 'the first reliable response').toHaveBody(/^m=audio /m);
+      return alice.waitAnswer();
+    };
+    await Promise.all([call(), ringAsAllowed(bob, false).then(() => bob.answerCall())]);
     await expect(alice).toHaveTwoWayAudioWith(bob);
   },
 );

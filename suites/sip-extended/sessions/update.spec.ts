@@ -1,6 +1,6 @@
 import { expect, invite, spec, update } from 'offhook';
 import { connect, eventually, FINAL } from 'offhook/procedures';
-import { answeringEnds, ringByHand, ringingEnds, takesReliable } from './far-end.ts';
+import { answeringEnds, ringAsAllowed, ringByHand, ringingEnds, takesReliable } from './far-end.ts';
 
 const features = { b2bua: ['update'], ua: ['update'] } as const;
 const early = { roles: ['proxy', 'b2bua'], features: { b2bua: ['update', 'prack', 'earlyMedia'] } } as const;
@@ -25,7 +25,7 @@ spec(
   },
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
-    const [{ call }] = await Promise.all([alice.dial(bob, { reliable: true }), bob.ring({ earlyMedia: true })]);
+    const [{ call }] = await Promise.all([alice.dial(bob, { reliable: true }), ringAsAllowed(bob, true)]);
     await expect(alice).toHear(bob);
     await eventually(() => expect(call.codec, 'the codec before the answer').toBeDefined());
     await alice.updateCall({ method, newPort: true });
@@ -46,7 +46,9 @@ spec(
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     const [, { message }] = await Promise.all([alice.dial(bob, { reliable: true }), bob.waitCall()]);
     if (!takesReliable(message)) dut.skip('The device does not offer 100rel to the callee.');
-    await bob.ring({ earlyMedia: true, reliable: true }).updateCall({ method, newPort: true });
+    await bob.ring({ earlyMedia: true, reliable: true });
+    await expect(alice).toHear(bob);
+    await bob.updateCall({ method, newPort: true });
     await Promise.all([alice.waitAnswer(), bob.answerCall()]);
     await expect(alice).toHaveTwoWayAudioWith(bob);
   },

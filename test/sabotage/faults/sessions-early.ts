@@ -8,7 +8,7 @@ export default [
     act: (wire) => wire.cutAudio({ to: 'alice' }),
   }),
   fault("opens the caller's way for early media only, and not at the answer", {
-    caughtBy: { 'SIP-EARLY-002': /bob does not hear alice/, 'SIP-UPDATE-003': /bob does not hear alice/ },
+    caughtBy: { 'SIP-EARLY-002': /bob does not hear alice/ },
     act: (wire) => wire.cutAudio({ from: 'alice' }),
   }),
   fault('swallows a 183', {

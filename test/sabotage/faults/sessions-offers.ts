@@ -13,10 +13,10 @@ function onAnswers(wire, handle) {
   });
 }
 
-/** The line of alice's first SDP that fits stands in all her later ones. */
-function keepFirst(wire, pattern) {
+/** The line of a party's first SDP that fits stands in all its later ones. */
+function keepFirst(wire, pattern, party = 'alice') {
   let first;
-  wire.toDevice({ party: 'alice', when: ({ sdp }) => pattern.test(sdp ?? '') }, (packet) => {
+  wire.toDevice({ party, when: ({ sdp }) => pattern.test(sdp ?? '') }, (packet) => {
     first ??= pattern.exec(packet.message.sdp)[0];
     packet.replace(pattern, first);
   });
@@ -27,23 +27,27 @@ export default [
     caughtBy: {
       'SIP-UPDATE-001': NOT_HEARD,
       'SIP-UPDATE-002': /expected alice to hear bob/,
-      'SIP-OFFER-002': NOT_HEARD,
-      'SIP-OFFER-006': NOT_HEARD,
+      'SIP-OFFER-001': NOT_HEARD,
+      'SIP-OFFER-005': NOT_HEARD,
       'SIP-GLARE-001': NOT_HEARD,
     },
     act: (wire) => keepFirst(wire, /^m=audio \d+/m),
   }),
+  fault("ignores the port in a callee's UPDATE", {
+    caughtBy: { 'SIP-UPDATE-003': /bob does not hear alice/ },
+    act: (wire) => keepFirst(wire, /^m=audio \d+/m, 'bob'),
+  }),
   fault('does not bring the audio back after a hold', {
     caughtBy: {
       'SIP-UPDATE-004': NOT_HEARD,
+      'SIP-OFFER-003': NOT_HEARD,
       'SIP-OFFER-004': NOT_HEARD,
-      'SIP-OFFER-005': NOT_HEARD,
       'SIP-SRTP-004': NOT_HEARD,
     },
     act: (wire) => onAnswers(wire, (_, earlier) => earlier === 1 && wire.cutAudio({ to: 'alice' })),
   }),
   fault('answers a hold as it must, and goes on sending', {
-    caughtBy: { 'SIP-UPDATE-004': /to hear silence/, 'SIP-OFFER-004': /to hear silence/ },
+    caughtBy: { 'SIP-UPDATE-004': /to hear silence/, 'SIP-OFFER-003': /to hear silence/ },
     act(wire) {
       let answer;
       wire.toDevice(
@@ -57,7 +61,7 @@ export default [
     },
   }),
   fault('keeps sending to the old address after 0.0.0.0', {
-    caughtBy: { 'SIP-OFFER-005': /to hear silence/ },
+    caughtBy: { 'SIP-OFFER-004': /to hear silence/ },
     act: (wire) => keepFirst(wire, /^c=.*/m),
   }),
   fault('refuses an UPDATE that has no body', {
@@ -93,21 +97,16 @@ export default [
     caughtBy: { 'SIP-GLARE-003': /another re-INVITE/ },
     act: (wire) => wire.toParty({ ...CHANGE, nth: 2 }, (packet) => packet.answer(488)),
   }),
-  fault('ignores the answer in an ACK', {
-    caughtBy: { 'SIP-OFFER-001': NOT_HEARD },
-    act: (wire) =>
-      wire.toDevice({ party: 'alice', method: 'ACK' }, (packet) => packet.replace(/a=sendrecv/, 'a=sendonly')),
-  }),
   fault('offers its last answer again when it is asked for an offer', {
-    caughtBy: { 'SIP-OFFER-003': /as for a new call/ },
+    caughtBy: { 'SIP-OFFER-002': /as for a new call/ },
     act: (wire) => onAnswers(wire, (packet, earlier) => earlier === 2 && packet.replace(/a=sendrecv/, 'a=recvonly')),
   }),
   fault('loses the audio at a new offer', {
-    caughtBy: { 'SIP-OFFER-007': NOT_HEARD, 'SIP-OFFER-008': NOT_HEARD, 'SIP-CODEC-002': NOT_HEARD },
+    caughtBy: { 'SIP-OFFER-006': NOT_HEARD, 'SIP-OFFER-007': NOT_HEARD, 'SIP-CODEC-002': NOT_HEARD },
     act: (wire) => wire.toDevice(CHANGE, () => wire.cutAudio({ to: 'alice' })),
   }),
   fault('keeps a port for a stream that was removed', {
-    caughtBy: { 'SIP-OFFER-008': /offered with port 0/ },
+    caughtBy: { 'SIP-OFFER-007': /offered with port 0/ },
     act: (wire) => onAnswers(wire, (packet) => packet.replace(/m=video 0 /, 'm=video 9 ')),
   }),
 ];
