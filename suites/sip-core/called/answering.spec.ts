@@ -1,14 +1,15 @@
-import { bye, expect, spec } from 'offhook';
-
-// These call something that answers by itself: a phone under test, or a service behind the device.
-const numbers = ['answer'] as const;
+import { ack, expect, invite, spec } from 'offhook';
+import { expectCallToStand, finalResponse, invitation } from './by-hand.ts';
+import { ANSWERS, ANSWERS_ANYWHERE } from './needs.ts';
+import { expectAckToEndRepeats, LATENESS } from './repeats.ts';
+import { streamsOf } from './sdp.ts';
 
 spec(
   {
     id: 'SIP-UA-001',
     title: 'a call is answered with a codec from the offer, and can be ended',
     rule: 'RFC 3665 §3.1; RFC 3264 §6',
-    numbers,
+    ...ANSWERS_ANYWHERE,
   },
   async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip('alice');
@@ -21,49 +22,66 @@ spec(
 
 spec(
   {
-    id: 'SIP-UA-002',
-    title: 'hold stops the media towards the caller, and resume brings it back',
-    rule: 'RFC 3264 §6.1; RFC 3264 §8.4',
-    numbers,
+    id: 'SIP-UA-051',
+    title: 'the 2xx is repeated until its ACK comes, on any transport',
+    rule: 'RFC 3261 §13.3.1.4',
+    ...ANSWERS,
   },
   async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip('alice');
-    const { message } = await alice.makeCall(dut.number('answer')).hold();
-    expect(message).toHaveBody(/^a=(?:recvonly|inactive)/m);
-    const { message: resumed } = await alice.resume();
-    expect(resumed).not.toHaveBody(/^a=(?:sendonly|recvonly|inactive)/m);
+    const message = await finalResponse(alice, invite(dut.number('answer')).sdp());
+    expect(message).toHaveStatus('2xx');
+    await expectAckToEndRepeats(alice, dut, message);
   },
 );
 
 spec(
   {
-    id: 'SIP-UA-003',
-    title: 'a BYE for a dialog that does not exist is refused with 481',
-    rule: 'RFC 3261 §15.1.2',
+    id: 'SIP-UA-052',
+    title: 'the 2xx to a re-INVITE is repeated, although the first INVITE has had its ACK',
+    rule: 'RFC 3261 §14.2; RFC 3261 §13.3.1.4',
+    ...ANSWERS,
+  },
+  async ({ endpoints, dut }) => {
+    const [alice] = await endpoints.sip('alice');
+    await alice.makeCall(dut.number('answer'));
+    const message = await finalResponse(alice, invite().sdp());
+    expect(message).toHaveStatus('2xx');
+    await alice.waitRetransmission(message, { timeout: dut.timers.t1 + LATENESS }).sendRequest(ack());
+  },
+);
+
+spec(
+  {
+    id: 'SIP-UA-053',
+    title: 'the 2xx tells the methods and the extensions that the callee has',
+    rule: 'RFC 3261 §13.3.1.4',
     level: 'SHOULD',
-    numbers,
+    ...ANSWERS,
   },
   async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip('alice');
-    await alice.makeCall(dut.number('answer')).sendRequest(bye().header('Call-ID', 'no-such-call'));
-    const { message } = await alice.waitResponse(['2xx', '3xx', '4xx', '5xx', '6xx']);
-    expect(message).toHaveStatus(481);
+    const { message } = await alice.makeCall(dut.number('answer'));
+    const missing = ['Allow', 'Supported'].filter((name) => message.header(name) === undefined);
+    expect(missing, 'the headers that the 2xx lacks').toEqual([]);
   },
 );
 
 spec(
   {
-    id: 'SIP-UA-004',
-    title: 'an INVITE that requires an unknown extension is refused with 420',
-    rule: 'RFC 3261 §8.2.2.3',
-    numbers,
+    id: 'SIP-UA-054',
+    title: 'an INVITE without an offer gets one in the 2xx, and the callee takes the answer from the ACK',
+    rule: 'RFC 3261 §13.3.1; RFC 3261 §13.2.1',
+    ...ANSWERS,
   },
   async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip('alice');
-    const { message } = await alice.makeCall(dut.number('answer'), {
-      headers: { Require: 'no-such-extension' },
-      expect: 420,
-    });
-    expect(message).toHaveHeader('Unsupported', 'no-such-extension');
+    const message = await invitation(alice, invite(dut.number('answer')));
+    expect(message, 'the response to an INVITE without an offer').toHaveStatus('2xx');
+    const offered = streamsOf(message).filter(({ type, port }) => type === 'audio' && port > 0);
+    expect(offered, 'the audio streams that the 2xx offers').not.toEqual([]);
+    if (!alice.calls[0]?.codec) dut.skip('The device offers none of the codecs in the setting sip.codecs.');
+    await alice.waitNothing('BYE', dut.timers.t1);
+    await expectCallToStand(alice, 'an answer in the ACK');
   },
 );

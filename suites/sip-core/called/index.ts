@@ -1,1 +1,12 @@
+import './timers.spec.ts';
 import './answering.spec.ts';
+import './cancel.spec.ts';
+import './dialogs.spec.ts';
+import './hanging-up.spec.ts';
+import './inspection.spec.ts';
+import './media.spec.ts';
+import './offers.spec.ts';
+import './options.spec.ts';
+import './responses.spec.ts';
+import './return-path.spec.ts';
+import './transactions.spec.ts';

@@ -1,0 +1,118 @@
+import { ack, expect, invite, options, spec, type Dut, type SipEndpoint, type SipMessage } from 'offhook';
+import { callThrough, finalResponse, plain } from './by-hand.ts';
+import { HANGS_UP, onlyOver } from './needs.ts';
+
+/** Has the device hang up, and gives the BYE as `party` gets it. */
+async function byeOf(dut: Dut, { callId = '' }: SipMessage, party: SipEndpoint): Promise<SipMessage> {
+  const [{ message }] = await Promise.all([
+    party.waitRequest('BYE', { stray: true }),
+    dut.trigger('hangUp', { callId }),
+  ]);
+  await party.sendResponse(200);
+  return message;
+}
+
+spec(
+  {
+    id: 'SIP-UA-045',
+    title: "the callee's BYE has the dialog's Call-ID, and its From and To the other way round",
+    rule: 'RFC 3261 §12.2.1.1; RFC 3261 §12.1.1',
+    ...HANGS_UP,
+  },
+  async ({ endpoints, dut }) => {
+    const [alice] = await endpoints.sip('alice');
+    const { call, message: answer } = await alice.makeCall(dut.number('answer'));
+    const { callId, from, to } = await byeOf(dut, answer, alice);
+    expect(callId, 'the Call-ID of the BYE').toBe(call.id);
+    expect([from?.uri, from?.tag], 'the From of the BYE').toEqual([call.invite.to?.uri, answer.to?.tag]);
+    expect([to?.uri, to?.tag], 'the To of the BYE').toEqual([call.invite.from?.uri, call.invite.from?.tag]);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-UA-046',
+    title: "the callee's requests follow the Record-Route of the INVITE in its order",
+    rule: 'RFC 3261 §12.2.1.1; RFC 3261 §12.1.1',
+    ...HANGS_UP,
+  },
+  async ({ endpoints, dut }) => {
+    onlyOver(dut, 'udp', 'tcp');
+    const [alice, proxy] = await endpoints.sip('alice', 'proxy');
+    const routes = [`<${proxy.contact};lr;hop=near>`, `<${alice.contact};lr;hop=far>`];
+    const message = await byeOf(dut, await callThrough(alice, dut, routes), proxy);
+    expect(plain(message.headers('Route')), 'the Route of the BYE').toEqual(plain(routes));
+    expect(plain([message.uri]), 'the Request-URI of the BYE').toEqual(plain([alice.contact]));
+  },
+);
+
+spec(
+  {
+    id: 'SIP-UA-047',
+    title: "the callee puts a strict router in the Request-URI, and the caller's Contact last in Route",
+    rule: 'RFC 3261 §12.2.1.1',
+    ...HANGS_UP,
+  },
+  async ({ endpoints, dut }) => {
+    onlyOver(dut, 'udp', 'tcp');
+    const [alice, proxy] = await endpoints.sip('alice', 'proxy');
+    const far = `<${alice.contact};lr;hop=far>`;
+    const message = await byeOf(dut, await callThrough(alice, dut, [`<${proxy.contact}>`, far]), proxy);
+    expect(plain([message.uri]), 'the Request-URI of the BYE').toEqual(plain([proxy.contact]));
+    expect(plain(message.headers('Route')), 'the Route of the BYE').toEqual(plain([far, `<${alice.contact}>`]));
+  },
+);
+
+spec(
+  {
+    id: 'SIP-UA-048',
+    title: "the Contact of a re-INVITE is the target of the callee's later requests",
+    rule: 'RFC 3261 §12.2.2',
+    ...HANGS_UP,
+  },
+  async ({ endpoints, dut }) => {
+    const [alice] = await endpoints.sip('alice');
+    const { message: answer } = await alice.makeCall(dut.number('answer'));
+    await alice.updateCall({ headers: { Contact: `<${alice.contact.replace(':', ':moved-')}>` } });
+    expect((await byeOf(dut, answer, alice)).uri, 'the Request-URI of the BYE').toMatch(/^sip:moved-/i);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-UA-049',
+    title: 'the Contact of a request that is no target refresh changes nothing',
+    rule: 'RFC 3261 §12.2; RFC 3261 §12.2.1.1',
+    ...HANGS_UP,
+  },
+  async ({ endpoints, dut }) => {
+    const [alice] = await endpoints.sip('alice');
+    const { message: answer } = await alice.makeCall(dut.number('answer'));
+    await finalResponse(alice, options().header('Contact', `<${alice.contact.replace(':', ':moved-')}>`));
+    expect(plain([(await byeOf(dut, answer, alice)).uri]), 'the Request-URI of the BYE').toEqual(
+      plain([alice.contact]),
+    );
+  },
+);
+
+spec(
+  {
+    id: 'SIP-UA-050',
+    title: 'a callee that hangs up sends its BYE only after the ACK',
+    rule: 'RFC 3261 §15',
+    ...HANGS_UP,
+  },
+  async ({ endpoints, dut }) => {
+    const [alice] = await endpoints.sip('alice');
+    const answer = await finalResponse(alice, invite(dut.number('answer')).sdp());
+    expect(answer).toHaveStatus('2xx');
+    await Promise.all([
+      dut.trigger('hangUp', { callId: answer.callId ?? '' }),
+      alice
+        .waitNothing('BYE', 4 * dut.timers.t1)
+        .sendRequest(ack())
+        .waitRequest('BYE')
+        .sendResponse(200),
+    ]);
+  },
+);
