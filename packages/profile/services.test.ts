@@ -61,7 +61,10 @@ test.for([
   [{ services: { forwardBusy: { account: '1', targets: ['1'] } } }, 'names one account twice'],
   [request({ url: 'dnd' }), 'its url is relative, and the profile has no http.baseUrl'],
   [request({ url: 'http://a/', json: '{"user": {user}}' }), 'its json is not valid JSON'],
-  [request({ url: 'http://a/', json: { on: true } }), 'json: must be text. A value that starts with [ or { needs quotes.'],
+  [
+    request({ url: 'http://a/', json: { on: true } }),
+    'json: must be text. A value that starts with [ or { needs quotes.',
+  ],
   [request({ url: 'http://a/', json: '1', xml: '<a/>' }), 'a request has one body'],
   [request({}), /on\.http.*url/],
   [{ triggers: { call: { http: { url: 'http://a/dial' } } } }, 'triggers.call: must hold {uri}.'],
