@@ -42,6 +42,7 @@ export async function startEmbeddedDevices(options: EmbeddedOptions = {}): Promi
     sip: { host, port: proxy.ports[transport] ?? 0, transport },
     accounts: [{ range: `${FIRST_ACCOUNT}-${LAST_ACCOUNT}`, password: PASSWORD }],
     features: { auth: true, forking: true, recordRoute: true, messaging: true, events: true },
+    timers: { sessionInterval: '10s' },
     numbers: { answer: PHONE_USER, unassigned: 'nobody', redirectPrefix: REDIRECT_PREFIX },
   });
   try {
