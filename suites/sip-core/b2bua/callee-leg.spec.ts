@@ -1,5 +1,5 @@
 import { bye, expect, invite, reply, request, spec } from 'offhook';
-import { connect, FINAL } from 'offhook/procedures';
+import { callInVain, connect, FINAL } from 'offhook/procedures';
 import { addressIn, AUTHENTICATE, expectIdentity, hopAt, hopsIn, relayInvite, within } from '../proxy/relaying.ts';
 import { discardRepeats } from '../proxy/transactions.ts';
 
@@ -40,10 +40,7 @@ spec(
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     await relayInvite(alice, bob);
-    await Promise.all([
-      alice.makeCall(bob, { headers: { 'Max-Forwards': 0 }, expect: FINAL }),
-      bob.waitNothing('INVITE', '2s'),
-    ]);
+    await callInVain(alice, bob, [bob], { headers: { 'Max-Forwards': 0 } });
   },
 );
 

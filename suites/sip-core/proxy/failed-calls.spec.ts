@@ -1,5 +1,5 @@
 import { spec } from 'offhook';
-import { connect } from 'offhook/procedures';
+import { callInVain, connect } from 'offhook/procedures';
 import { relayInvite } from './relaying.ts';
 
 const roles = ['proxy', 'b2bua'] as const;
@@ -80,10 +80,8 @@ spec(
   },
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
-    await Promise.all([
-      alice.makeCall(bob, { credentials: { password: 'not the password' }, expect: [401, 403, 407] }),
-      bob.waitNothing('INVITE', '1s'),
-    ]);
+    await callInVain(alice, bob, [bob], { credentials: { password: 'not the password' } });
+    await alice.waitAnswer({ expect: [401, 403, 407] });
     await connect(alice, bob);
   },
 );

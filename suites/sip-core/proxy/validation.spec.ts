@@ -1,5 +1,5 @@
 import { customRequest, expect, invite, options, reply, response, spec } from 'offhook';
-import { FINAL } from 'offhook/procedures';
+import { callInVain, FINAL } from 'offhook/procedures';
 import { AUTHENTICATE, branchesOf, offerCall, relayInvite, within } from './relaying.ts';
 
 const roles = ['proxy'] as const;
@@ -9,8 +9,8 @@ spec(
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     await relayInvite(alice, bob);
-    await alice.makeCall(bob, { headers: { 'Max-Forwards': 0 }, expect: 483 });
-    await bob.waitNothing('INVITE', '500ms');
+    await callInVain(alice, bob, [bob], { headers: { 'Max-Forwards': 0 } });
+    await alice.waitAnswer({ expect: 483 });
   },
 );
 

@@ -48,11 +48,11 @@ export default [
     act: (wire) => wire.toParty({ party: 'alice', status: '3xx' }, (packet) => packet.setStatus(404)),
   }),
   fault("takes out the caller's credentials for the callee", {
-    caughtBy: { 'SIP-CALL-011': /credentials|Authorization/ },
+    caughtBy: { 'SIP-CALL-011': /bob challenge ended/ },
     act: (wire) => wire.toParty(INVITE_AT_BOB, (packet) => packet.removeHeader('Authorization')),
   }),
   fault('goes on sending audio to the port that the callee has left', {
-    caughtBy: { 'SIP-CALL-012': /where the audio arrives/ },
+    caughtBy: { 'SIP-CALL-012': /bob does not hear alice/ },
     act(wire) {
       let line;
       wire.toDevice({ party: 'bob', when: ({ sdp }) => sdp !== undefined }, (packet) => {
@@ -81,7 +81,7 @@ export default [
       wire.toParty({ party: 'alice', status: [404, 480, 486, 603], to: 'INVITE' }, (packet) => packet.setStatus(500)),
   }),
   fault('rings the callee of a call that it challenges', {
-    caughtBy: { 'SIP-FAIL-007': /INVITE came, and should not have/ },
+    caughtBy: { 'SIP-FAIL-007': /who was rung/ },
     act: (wire) => wire.toDevice({ party: 'alice', method: 'INVITE', nth: 2 }, (packet) => packet.copyTo('bob')),
   }),
   fault('takes a callee that was busy once for busy ever after', {
