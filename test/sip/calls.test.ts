@@ -80,6 +80,14 @@ describe('makeCall', () => {
     expect(await failure).toContain('answered with 302');
   });
 
+  test('follows no redirect back to the URI that it called first', async ({ rig }) => {
+    const { peer, alice } = await rig.facingPeer();
+    const failure = rig.failureOf(alice.makeCall('peer'));
+    const { line } = (await peer.next('INVITE')).reply(302, { contact: '<sip:other@lab.test>' });
+    (await peer.next('INVITE')).reply(302, { contact: `<${line.split(' ')[1]}>` });
+    expect(await failure).toContain('answered with 302');
+  });
+
   test('works with a Call-ID of the test', async ({ rig }) => {
     const [alice, bob] = await rig.proxied('alice', 'bob');
     const [{ call }] = await connect(alice, bob, { headers: { 'Call-ID': 'mine' } });

@@ -102,6 +102,8 @@ async function invite(
     const longer = longerInterval(response);
     if (longer) return withHeaders(draft, longer);
     if (options.followRedirects === false || response.status >= 600 || response.status === 487) return undefined;
+    // RFC 3261 §8.1.3.4: the first Request-URI is in the target set too.
+    tried.add(call.invite.uri);
     if (response.status < 380)
       untried.unshift(...redirectTargets(response).filter((uri) => /^sips?:/i.test(uri) && !tried.has(uri)));
     const uri = untried.shift();
