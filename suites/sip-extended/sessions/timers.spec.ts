@@ -39,7 +39,11 @@ spec(
       headers: { 'Session-Expires': shortestInterval(lab, 'uac') },
       expect: ['2xx', 422],
     });
-    await alice.waitNothing('BYE', grantedInterval(lab, message, 'uac') + GRACE);
+    const interval = grantedInterval(lab, message, 'uac');
+    // The callee may hang up after two thirds, so a refresh at the usual half leaves a slow network little time.
+    const end = performance.now() + interval + GRACE;
+    while (performance.now() < end)
+      await alice.updateCall().waitNothing('BYE', Math.min(interval / 4, Math.max(end - performance.now(), 1)));
     await expectAudio();
   },
 );

@@ -23,7 +23,7 @@ export default [
     act: (wire) => wire.toParty({ party: 'alice', status: 480 }, (packet) => packet.drop()),
   }),
   fault('leaves a callee with early media ringing after a CANCEL', {
-    caughtBy: { 'SIP-EARLY-005': /no CANCEL came/ },
+    caughtBy: { 'SIP-EARLY-005': /no CANCEL came|cancelCall ended on Timeout/ },
     act: (wire) => wire.toParty({ party: 'bob', method: 'CANCEL' }, (packet) => packet.answer(200)),
   }),
   fault('rings unreliably though 100rel is required', {

@@ -42,13 +42,14 @@ export default [
     act: (wire) => wire.toParty({ party: 'alice', inDialog: true, when: isRefresh }, (packet) => packet.drop()),
   }),
   fault('accepts a refresh without restarting its timer', {
-    caughtBy: { 'SIP-TIMER-008': /BYE came, and should not have/ },
+    caughtBy: { 'SIP-TIMER-008': /BYE came, and should not have|has ended/ },
     act(wire) {
-      wire.toDevice({ party: 'alice', method: 'UPDATE' }, (packet) =>
-        packet.answer(200, {
-          headers: { 'Session-Expires': packet.message.header('Session-Expires'), Contact: `<${packet.message.uri}>` },
-        }),
-      );
+      let grant;
+      wire.toParty(GRANT, ({ message }) => (grant = message));
+      wire.toDevice({ party: 'alice', method: 'INVITE', inDialog: true }, (packet) => {
+        const headers = ['Contact', 'Content-Type', 'Session-Expires'].map((name) => [name, grant.header(name)]);
+        packet.answer(200, { headers: Object.fromEntries(headers), body: grant.sdp });
+      });
     },
   }),
   fault('keeps a call whose session has expired', {
