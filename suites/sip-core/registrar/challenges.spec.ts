@@ -1,7 +1,7 @@
 import { cancel, expect, register, response, spec } from 'offhook';
 import { FINAL, REFUSAL } from 'offhook/procedures';
 import { challengesIn, challengeTo } from './digest.ts';
-import { roles, unregistered } from './registering.ts';
+import { impostor, roles, unregistered } from './registering.ts';
 
 const features = ['auth'] as const;
 
@@ -152,9 +152,9 @@ spec(
     features,
   },
   async ({ endpoints }) => {
-    const [alice] = await endpoints.sip('alice');
+    const [alice, mallory] = await endpoints.sip('alice', impostor);
 
-    await alice.unregister({ authenticate: false, expect: FINAL });
+    await mallory.unregister({ headers: { Contact: `<${alice.contact}>` }, authenticate: false, expect: FINAL });
     const { message } = await alice.fetchBindings();
     expect(message).toHaveContact(alice);
   },
@@ -170,9 +170,9 @@ spec(
     features,
   },
   async ({ endpoints }) => {
-    const [alice] = await endpoints.sip('alice');
+    const [alice, mallory] = await endpoints.sip('alice', impostor);
 
-    const { message } = await alice.fetchBindings({ authenticate: false, expect: FINAL });
+    const { message } = await mallory.fetchBindings({ authenticate: false, expect: FINAL });
     expect(message).not.toHaveContact(alice);
     const { message: listed } = await alice.fetchBindings();
     expect(listed).toHaveContact(alice);

@@ -4,6 +4,8 @@ import { FINAL } from 'offhook/procedures';
 
 export const roles = ['proxy', 'b2bua'] as const;
 export const unregistered = { name: 'alice', register: false } as const;
+/** Claims alice's address from another port, since a device may trust a connection on which she has proved herself. */
+export const impostor = { name: 'mallory', sameAccountAs: 'alice', register: false } as const;
 
 /** In seconds. A spec waits no longer for a binding to run out. */
 const LONGEST_WAIT = 20;

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { expect, register, reply, spec } from 'offhook';
 import { FINAL, REFUSAL } from 'offhook/procedures';
 import { challengeTo, overhearCredentials } from './digest.ts';
-import { lineOf, roles, unregistered } from './registering.ts';
+import { impostor, roles, unregistered } from './registering.ts';
 
 const features = ['auth'] as const;
 
@@ -16,13 +16,11 @@ spec(
     features,
   },
   async ({ endpoints, dut }) => {
-    const [alice] = await endpoints.sip(unregistered);
+    const [alice, mallory] = await endpoints.sip(unregistered, impostor);
 
     const { name, value } = await overhearCredentials(alice, dut);
-    const replay = register()
-      .header('Contact', `<${lineOf(alice, 'thief')}>`)
-      .header(name, value);
-    const { message } = await alice.sendRequest(replay, { dialog: 'new' }).waitResponse(FINAL);
+    const replay = register().header(name, value);
+    const { message } = await mallory.sendRequest(replay).waitResponse(FINAL);
     expect(message, 'the answer to a nonce count that was used before').toHaveStatus(REFUSAL);
   },
 );
@@ -36,13 +34,11 @@ spec(
     features,
   },
   async ({ endpoints, dut }) => {
-    const [alice] = await endpoints.sip(unregistered);
+    const [alice, mallory] = await endpoints.sip(unregistered, impostor);
 
     const { name, value } = await overhearCredentials(alice, dut);
-    const replay = register()
-      .header('Contact', `<${lineOf(alice, 'thief')}>`)
-      .header(name, value.replace(/\bnc=\w+/, 'nc=00000009'));
-    const { message } = await alice.sendRequest(replay, { dialog: 'new' }).waitResponse(FINAL);
+    const replay = register().header(name, value.replace(/\bnc=\w+/, 'nc=00000009'));
+    const { message } = await mallory.sendRequest(replay).waitResponse(FINAL);
     expect(message, 'the answer to a nonce count that the digest does not cover').toHaveStatus(REFUSAL);
   },
 );
