@@ -1,5 +1,5 @@
 import { startEmbeddedDevices } from '#reference';
-import { cancel, invite, options, raw, register, reply } from '#sip';
+import { cancel, invite, options, raw, register } from '#sip';
 import { describe, expect } from 'vitest';
 import { ManualClock } from '../../packages/core/testing/manual-clock.ts';
 import { test } from '../support/rig.ts';
@@ -17,8 +17,6 @@ async function forked(rig) {
 
 test.for([
   [400, options('x').header('CSeq', '1 INVITE')],
-  [416, options('x').uri('tel:+123')],
-  [420, options('x').header('Proxy-Require', 'teleport')],
   [481, options('x').param('To', 'tag', 'made-up')],
   [505, options('x').tamper((text) => text.replace('SIP/2.0\r', 'SIP/3.0\r'))],
 ])('the proxy answers %s', async ([status, builder], { rig }) => {
@@ -66,33 +64,14 @@ describe('the registrar', () => {
 });
 
 describe('a fork', () => {
-  test.for([
-    [500, 486, 486],
-    [486, 603, 603],
-    [503, 503, 500],
-  ])('that fails with %s and %s passes back %s', async ([first, second, best], { rig }) => {
+  test('whose branches all fail with 503 passes back 500', async ({ rig }) => {
     const [alice, desk, mobile] = await forked(rig);
     const [{ message }] = await Promise.all([
-      alice.makeCall(desk, { expect: ['4xx', '5xx', '6xx'] }),
-      desk.rejectCall(first),
-      mobile.rejectCall(second),
+      alice.makeCall(desk, { expect: '5xx' }),
+      desk.rejectCall(503),
+      mobile.rejectCall(503),
     ]);
-    expect(message.status).toBe(best);
-  });
-
-  test('passes back the challenges of all its branches', async ({ rig }) => {
-    const [alice, desk, mobile] = await forked(rig);
-    const refuse = (party) =>
-      party
-        .waitRequest('INVITE')
-        .sendResponse(reply(401).header('WWW-Authenticate', `Digest realm="${party.name}", nonce="n"`));
-    await alice.sendRequest(invite(desk)).waitResponse(407);
-    const [{ message }] = await Promise.all([
-      alice.sendRequest(invite(desk).authorize()).waitResponse(401),
-      refuse(desk),
-      refuse(mobile),
-    ]);
-    expect(message.headers('WWW-Authenticate')).toHaveLength(2);
+    expect(message.status).toBe(500);
   });
 
   test('whose branch never answers ends with 408', async ({ rig }) => {

@@ -1,6 +1,15 @@
 import { bye, expect, invite, reply, request, spec } from 'offhook';
 import { callInVain, connect, FINAL } from 'offhook/procedures';
-import { addressIn, AUTHENTICATE, expectIdentity, hopAt, hopsIn, relayInvite, within } from '../proxy/relaying.ts';
+import {
+  addressIn,
+  answerBehindProxies,
+  AUTHENTICATE,
+  expectRoutedTo,
+  expectIdentity,
+  hopAt,
+  relayInvite,
+  within,
+} from '../proxy/relaying.ts';
 import { discardRepeats } from '../proxy/transactions.ts';
 
 // Towards the callee, a B2BUA is a user agent client.
@@ -94,13 +103,10 @@ spec(
       register: false,
     });
     const [, { message: offer }] = await Promise.all([alice.dial(bob), bob.waitCall()]);
-    // Bob stands in for two proxies, with the callee behind them.
-    const routes = [`<${hopAt(bob, 'second')};lr>`, `<${hopAt(bob, 'first')};lr>`, ...offer.headers('Record-Route')];
-    await bob.answerCall({ headers: { 'Record-Route': routes, Contact: `<${far.contact}>` } });
+    await answerBehindProxies(bob, offer, far);
     await alice.waitAnswer().endCall();
     const { message } = await bob.waitEndCall();
-    expect(hopsIn(message, 'Route'), 'the hops in the Route of the BYE').toEqual(['first', 'second']);
-    expect(addressIn(message.uri), 'the Request-URI of the BYE').toBe(addressIn(far.contact));
+    expectRoutedTo(far, message);
   },
 );
 
@@ -147,7 +153,7 @@ spec(
 
 spec(
   {
-    id: 'SIP-B2B-013',
+    id: 'SIP-B2B-012',
     title: "a new Contact in the callee's re-INVITE becomes the target of later requests",
     rule: 'RFC 3261 §12.2.2',
     roles,
@@ -165,7 +171,7 @@ spec(
 
 spec(
   {
-    id: 'SIP-B2B-014',
+    id: 'SIP-B2B-013',
     title: "the callee's redirect is followed, or passed back for the caller to follow",
     rule: 'RFC 3261 §8.1.3.4',
     level: 'SHOULD',

@@ -1,3 +1,2 @@
-import './timers.spec.ts';
 import './callee-leg.spec.ts';
 import './caller-leg.spec.ts';

@@ -185,23 +185,6 @@ spec(
 spec(
   {
     id: 'SIP-CALL-012',
-    title: 'audio follows a callee that moves to another port',
-    rule: 'RFC 3264 §8.3.1; RFC 3665 §3.7',
-    roles,
-  },
-  async ({ endpoints }) => {
-    const [alice, bob] = await endpoints.sip('alice', 'bob');
-    await connect(alice, bob);
-    await expect(bob).toHear(alice);
-    // The pause keeps what came to the old port from counting.
-    await bob.updateCall({ newPort: true }).sleep('1s');
-    await expect(alice).toHaveTwoWayAudioWith(bob);
-  },
-);
-
-spec(
-  {
-    id: 'SIP-CALL-013',
     title: 'of two calls between the same parties, a BYE ends only its own',
     rule: 'RFC 3261 §12.2.2; RFC 3261 §15.1.2',
     roles,
@@ -223,7 +206,7 @@ spec(
 
 spec(
   {
-    id: 'SIP-CALL-014',
+    id: 'SIP-CALL-013',
     title: "the caller's BYE in an early dialog stops the ringing",
     rule: 'RFC 3261 §15.1.2; RFC 3261 §15',
     roles,

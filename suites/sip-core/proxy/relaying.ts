@@ -100,6 +100,18 @@ export function hopsIn(message: SipMessage, name: 'Route' | 'Record-Route'): str
   return message.headers(name).map((value) => /<sips?:([^@>]*)@/.exec(value)?.[1] ?? '');
 }
 
+/** Answers as two more proxies would, `first` and `second`, with the callee at `far` behind them. */
+export async function answerBehindProxies(party: SipEndpoint, offer: SipMessage, far: SipEndpoint): Promise<void> {
+  const routes = [`<${hopAt(party, 'second')};lr>`, `<${hopAt(party, 'first')};lr>`, ...offer.headers('Record-Route')];
+  await party.answerCall({ headers: { 'Record-Route': routes, Contact: `<${far.contact}>` } });
+}
+
+/** Fails unless the request has come to the first of those two proxies, on its way to `far`. */
+export function expectRoutedTo(far: SipEndpoint, message: SipMessage): void {
+  expect(hopsIn(message, 'Route'), `the hops in the Route of the ${message.method}`).toEqual(['first', 'second']);
+  expect(addressIn(message.uri), `the Request-URI of the ${message.method}`).toBe(addressIn(far.contact));
+}
+
 /** A URI less its parameters, which a device may add to. */
 export function addressIn(uri: string): string {
   return uri.replace(/;[^@]*$/, '');

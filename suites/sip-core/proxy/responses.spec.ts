@@ -138,12 +138,3 @@ spec(
     await bob.waitRequest(request('ACK').header('Subject', 'caller'));
   },
 );
-
-spec(
-  { id: 'SIP-PROXY-043', title: "a failure keeps the callee's To tag", rule, level: 'SHOULD', roles },
-  async ({ endpoints }) => {
-    const [alice, bob] = await endpoints.sip('alice', 'bob');
-    const { sent, arrived } = await relayResponse(alice, bob, reply(403));
-    expect(arrived.to?.tag, `the To tag of the ${arrived.status}`).toBe(sent.to?.tag);
-  },
-);

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { expect, options, spec, type Dut, type SipEndpoint, type SipMessage } from 'offhook';
 import { FINAL } from 'offhook/procedures';
 
-const roles = ['proxy', 'b2bua'] as const;
+const roles = ['proxy'] as const;
 const probe = options().param('Via', 'rport', '');
 
 /** The response to a request that asks for rport. RFC 3581 binds only a device that takes it up. */

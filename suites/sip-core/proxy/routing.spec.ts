@@ -1,5 +1,14 @@
 import { bye, expect, invite, spec } from 'offhook';
-import { addressIn, AUTHENTICATE, hopAt, hopsIn, relayInvite, requireInPath } from './relaying.ts';
+import {
+  addressIn,
+  answerBehindProxies,
+  AUTHENTICATE,
+  expectRoutedTo,
+  hopAt,
+  hopsIn,
+  relayInvite,
+  requireInPath,
+} from './relaying.ts';
 
 const roles = ['proxy'] as const;
 
@@ -52,13 +61,10 @@ spec(
     });
     const [, { message: offer }] = await Promise.all([alice.dial(bob), bob.waitCall()]);
     requireInPath(dut, offer);
-    // Bob stands in for two more proxies, with the callee behind them.
-    const routes = [`<${hopAt(bob, 'second')};lr>`, `<${hopAt(bob, 'first')};lr>`, ...offer.headers('Record-Route')];
-    await bob.answerCall({ headers: { 'Record-Route': routes, Contact: `<${far.contact}>` } });
+    await answerBehindProxies(bob, offer, far);
     await alice.waitAnswer().endCall();
     const { message } = await bob.waitEndCall();
-    expect(hopsIn(message, 'Route'), 'the hops in the Route of the BYE').toEqual(['first', 'second']);
-    expect(addressIn(message.uri), 'the Request-URI of the BYE').toBe(addressIn(far.contact));
+    expectRoutedTo(far, message);
   },
 );
 

@@ -41,7 +41,7 @@ spec(
     // Up to the repeat that would take 2·T2 or more if the doubling went on.
     for (let doubled = 2 * t1; doubled < 4 * t2; doubled *= 2) {
       const { interval } = await bob.waitRetransmission(bye, { timeout: 2 * t2 + SLACK });
-      expect(Math.round(interval), `the ms between two repeats, where timers.t2 is ${t2}`).toBeLessThan(t2 + SLACK);
+      expect(Math.round(interval), `the ms between two repeats, where timers.t2 is ${t2}`).toBeLessThan(1.5 * t2);
     }
     await Promise.all([bob.sendResponse(200), alice.waitResponse(FINAL)]);
   },

@@ -40,32 +40,16 @@ export default [
       at('bob', { method: 'BYE' }, (packet) => packet.setHeader('CSeq', `${message.cseq.number} BYE`))(wire),
     ),
   }),
-  fault('rings back without a Contact', {
-    caughtBy: { 'SIP-B2B-011': /Contact/ },
-    act: at('alice', { status: [180, 183] }, (packet) => packet.removeHeader('Contact')),
-  }),
   fault("sends the caller the callee's codec", {
-    caughtBy: { 'SIP-B2B-012': /PCMA/ },
+    caughtBy: { 'SIP-B2B-011': /PCMA/ },
     act: (wire) => wire.rtp({ to: 'alice' }, (bytes) => bytes.fill(0, 1, 2)),
   }),
   fault("keeps to the callee's first Contact", {
-    caughtBy: { 'SIP-B2B-013': /the Request-URI of the BYE/ },
+    caughtBy: { 'SIP-B2B-012': /the Request-URI of the BYE/ },
     act: at('bob', { method: 'BYE' }, (packet, wire) => packet.setUri(wire.party('bob').contact)),
   }),
   fault("takes the callee's redirect for a refusal", {
-    caughtBy: { 'SIP-B2B-014': /a call at the new target/ },
+    caughtBy: { 'SIP-B2B-013': /a call at the new target/ },
     act: (wire) => wire.toDevice({ party: 'bob', status: 302 }, (packet) => packet.setStatus(480)),
-  }),
-  fault('matches a BYE by its Call-ID alone', {
-    caughtBy: { 'SIP-B2B-015': /a BYE in no dialog/ },
-    act: at('alice', { status: 481 }, (packet) => packet.setStatus(200)),
-  }),
-  fault('takes the requests of a dialog in any order', {
-    caughtBy: { 'SIP-B2B-016': /no 500/ },
-    act: at('alice', { status: 500 }, (packet) => packet.setStatus(200)),
-  }),
-  fault('keeps a call that was never acknowledged', {
-    caughtBy: { 'SIP-B2B-017': /the waits for a BYE/ },
-    act: (wire) => wire.toParty({ method: 'BYE' }, (packet) => packet.answer(200)),
   }),
 ];

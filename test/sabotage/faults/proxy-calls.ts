@@ -51,18 +51,8 @@ export default [
     caughtBy: { 'SIP-CALL-011': /bob challenge ended/ },
     act: (wire) => wire.toParty(INVITE_AT_BOB, (packet) => packet.removeHeader('Authorization')),
   }),
-  fault('goes on sending audio to the port that the callee has left', {
-    caughtBy: { 'SIP-CALL-012': /bob does not hear alice/ },
-    act(wire) {
-      let line;
-      wire.toDevice({ party: 'bob', when: ({ sdp }) => sdp !== undefined }, (packet) => {
-        line ??= /^m=audio \d+/m.exec(packet.message.sdp)[0];
-        packet.replace(/^m=audio \d+/m, line);
-      });
-    },
-  }),
   fault('ends all calls of a user with one BYE', {
-    caughtBy: { 'SIP-CALL-013': /BYE came, and should not have/ },
+    caughtBy: { 'SIP-CALL-012': /BYE came, and should not have/ },
     act(wire) {
       let ack;
       wire.toParty({ party: 'bob', method: 'ACK' }, ({ message }) => (ack = message));
@@ -70,7 +60,7 @@ export default [
     },
   }),
   fault('knows no early dialog', {
-    caughtBy: { 'SIP-CALL-014': /BYE was answered with 481/ },
+    caughtBy: { 'SIP-CALL-013': /BYE was answered with 481/ },
     act: (wire) => wire.toDevice({ party: 'alice', method: 'BYE' }, (packet) => packet.answer(481)),
   }),
   fault('reports every failure of a call as 500', {

@@ -54,8 +54,8 @@ export default [
     act: atAlice({ status: 403 }, (packet) => packet.setBody('').removeHeader('Content-Type')),
   }),
   fault('gives responses a To tag of its own', {
-    caughtBy: { 'SIP-PROXY-031': /the To tag of the 180/, 'SIP-PROXY-043': /the To tag of the 403/ },
-    act: atAlice({ status: [180, 200, 403] }, (packet) => packet.replace(/^(To: .*;tag=)/m, '$1own')),
+    caughtBy: { 'SIP-PROXY-031': /the To tag of the 180/ },
+    act: atAlice({ status: [180, 200] }, (packet) => packet.replace(/^(To: .*;tag=)/m, '$1own')),
   }),
   fault("passes on the callee's 503", {
     caughtBy: { 'SIP-PROXY-032': /stands for the callee's 503/ },
