@@ -93,7 +93,9 @@ export async function callThrough(party: SipEndpoint, dut: Dut, routes: readonly
   return answer;
 }
 
-/** Header values in a form that does not depend on white space or letter case. */
-export function plain(values: readonly string[]): string[] {
-  return values.map((value) => value.replaceAll(/\s/g, '').toLowerCase());
+/** Compares header values, whatever their white space and letter case. */
+export function expectValues(what: string, actual: readonly string[], wanted: readonly string[]): void {
+  const plain = (values: readonly string[]): string => values.join().replaceAll(/\s/g, '').toLowerCase();
+  const label = `whether ${what}, "${actual.join(', ')}", is "${wanted.join(', ')}"`;
+  expect(plain(actual) === plain(wanted), label).toBe(true);
 }

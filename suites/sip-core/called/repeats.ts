@@ -6,25 +6,23 @@ import { inviteWith, offerOf, unknownStream } from './sdp.ts';
 /** How much later than its timer a message may come, on a busy machine or over a long way. */
 export const LATENESS = 3000;
 
-/**
- * Expects the first repeats of a response at intervals that begin at T1 and double up to T2. `since` is a moment before
- * its request left: a delay can make one interval look short, but never the time since then.
- */
-export async function expectBackoff(
-  party: SipEndpoint,
-  { timers: { t1, t2 } }: Dut,
-  { message, since, count }: { readonly message: SipMessage; readonly since: number; readonly count: number },
-): Promise<void> {
+/** For a request whose own repeats would draw responses that look like the device's timer at work. */
+export const UNHURRIED = { t1: '4s' } as const;
+
+/** Expects the first repeats of a response at intervals that begin at T1 and double up to T2. */
+export async function expectBackoff(party: SipEndpoint, dut: Dut, message: SipMessage, count: number): Promise<void> {
+  const { t1, t2 } = dut.timers;
   const came = performance.now();
-  for (let repeat = 1, due = t1; repeat <= count; due += Math.min(t1 * 2 ** repeat, t2), repeat += 1) {
+  let [due, took] = [0, 0];
+  for (let repeat = 1; repeat <= count; repeat += 1) {
+    due += Math.min(t1 * 2 ** (repeat - 1), t2);
     const timeout = Math.max(0, Math.round(came + due + LATENESS - performance.now()));
-    const { output } = await party.waitRetransmission(message, { timeout, ...NO_NEWS }).allow('Timeout');
-    const which = `repeat ${repeat} of the ${message.status}, which is due after ${due} ms,`;
-    expect(output === 'OK', `whether ${which} came`).toBe(true);
-    // The device may also have answered a repeat of the request, so one is allowed to be early.
-    const earliest = repeat === count ? due - Math.min(t1 * 2 ** (repeat - 1), t2) : 0;
-    expect(performance.now() - since, `the time at which ${which} came`).toBeGreaterThanOrEqual(0.8 * earliest);
+    const result = await party.waitRetransmission(message, { timeout, ...NO_NEWS }).allow('Timeout');
+    expect(result.output === 'OK', `whether repeat ${repeat} of the ${message.status} came, due after ${due} ms`).toBe(true);
+    if (result.output === 'OK') took += result.interval;
   }
+  // One delay can make any single interval look short. Without doubling, they add up to less than half.
+  expect(Math.round(took), `the milliseconds that ${count} repeats took, of ${due} due`).toBeGreaterThan(due / 2);
 }
 
 /** Waits for a repeat, acknowledges the response, and expects no more. */
@@ -43,9 +41,10 @@ export async function expectAckToEndRepeats(party: SipEndpoint, dut: Dut, messag
 /** Has an INVITE refused, and leaves that without its ACK. A challenge will not do: it may be stateless (RFC 3261 §26.3.2.4). */
 export async function unacknowledgedRefusal(party: SipEndpoint, dut: Dut): Promise<SipMessage> {
   const request = inviteWith(dut, offerOf(party, unknownStream('audio')));
-  let { message } = await party.sendRequest(request, { autoAck: false }).waitResponse(FINAL, { lenient: true });
+  const sending = { autoAck: false, ...UNHURRIED };
+  let { message } = await party.sendRequest(request, sending).waitResponse(FINAL, { lenient: true });
   if (message.status === 401 || message.status === 407) {
-    await party.sendRequest(ack()).sendRequest(request.authorize(), { autoAck: false });
+    await party.sendRequest(ack()).sendRequest(request.authorize(), sending);
     ({ message } = await party.waitResponse(FINAL, { lenient: true }));
   }
   return isSuccess(message) ? dut.skip('The device answers even a call that has no codec of its own.') : message;
