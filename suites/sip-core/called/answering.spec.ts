@@ -63,7 +63,7 @@ spec(
     const [alice] = await endpoints.sip('alice');
     const { message } = await alice.makeCall(dut.number('answer'));
     const missing = ['Allow', 'Supported'].filter((name) => message.header(name) === undefined);
-    expect(missing, 'the headers that the 2xx lacks').toEqual([]);
+    expect(missing.length, `the 2xx lacks ${missing.join(', ')}`).toBe(0);
   },
 );
 

@@ -3,11 +3,11 @@ import {
   besideTheCall,
   callThrough,
   expectCallToStand,
+  expectValues,
   finalResponse,
   invitation,
   isSuccess,
   pastTheRoutes,
-  plain,
   ringing,
   withHigherSequence,
 } from './by-hand.ts';
@@ -27,7 +27,7 @@ spec(
     await finalResponse(alice, bye().without('Route'), pastTheRoutes(dut));
     // A device that is also a proxy puts its own above them.
     const repeated = answer.headers('Record-Route').slice(-routes.length);
-    expect(plain(repeated), 'the Record-Route of the 2xx').toEqual(plain(routes));
+    expectValues('the Record-Route of the 2xx', repeated, routes);
   },
 );
 

@@ -1,5 +1,6 @@
+import { setTimeout } from 'node:timers/promises';
 import { ack, expect, invite, options, spec, type Dut, type SipEndpoint, type SipMessage } from 'offhook';
-import { callThrough, finalResponse, plain } from './by-hand.ts';
+import { callThrough, expectValues, finalResponse } from './by-hand.ts';
 import { HANGS_UP, onlyOver } from './needs.ts';
 
 /** Has the device hang up, and gives the BYE as `party` gets it. */
@@ -41,8 +42,8 @@ spec(
     const [alice, proxy] = await endpoints.sip('alice', 'proxy');
     const routes = [`<${proxy.contact};lr;hop=near>`, `<${alice.contact};lr;hop=far>`];
     const message = await byeOf(dut, await callThrough(alice, dut, routes), proxy);
-    expect(plain(message.headers('Route')), 'the Route of the BYE').toEqual(plain(routes));
-    expect(plain([message.uri]), 'the Request-URI of the BYE').toEqual(plain([alice.contact]));
+    expectValues('the Route of the BYE', message.headers('Route'), routes);
+    expectValues('the Request-URI of the BYE', [message.uri], [alice.contact]);
   },
 );
 
@@ -58,8 +59,8 @@ spec(
     const [alice, proxy] = await endpoints.sip('alice', 'proxy');
     const far = `<${alice.contact};lr;hop=far>`;
     const message = await byeOf(dut, await callThrough(alice, dut, [`<${proxy.contact}>`, far]), proxy);
-    expect(plain([message.uri]), 'the Request-URI of the BYE').toEqual(plain([proxy.contact]));
-    expect(plain(message.headers('Route')), 'the Route of the BYE').toEqual(plain([far, `<${alice.contact}>`]));
+    expectValues('the Request-URI of the BYE', [message.uri], [proxy.contact]);
+    expectValues('the Route of the BYE', message.headers('Route'), [far, `<${alice.contact}>`]);
   },
 );
 
@@ -89,9 +90,7 @@ spec(
     const [alice] = await endpoints.sip('alice');
     const { message: answer } = await alice.makeCall(dut.number('answer'));
     await finalResponse(alice, options().header('Contact', `<${alice.contact.replace(':', ':moved-')}>`));
-    expect(plain([(await byeOf(dut, answer, alice)).uri]), 'the Request-URI of the BYE').toEqual(
-      plain([alice.contact]),
-    );
+    expectValues('the Request-URI of the BYE', [(await byeOf(dut, answer, alice)).uri], [alice.contact]);
   },
 );
 
@@ -106,13 +105,10 @@ spec(
     const [alice] = await endpoints.sip('alice');
     const answer = await finalResponse(alice, invite(dut.number('answer')).sdp());
     expect(answer).toHaveStatus('2xx');
-    await Promise.all([
-      dut.trigger('hangUp', { callId: answer.callId ?? '' }),
-      alice
-        .waitNothing('BYE', 4 * dut.timers.t1)
-        .sendRequest(ack())
-        .waitRequest('BYE')
-        .sendResponse(200),
-    ]);
+    const pressed = dut.trigger('hangUp', { callId: answer.callId ?? '' });
+    // The trigger's response may itself wait for the call to end.
+    await Promise.race([pressed, setTimeout(20 * dut.timers.t1, undefined, { ref: false })]);
+    await alice.waitNothing('BYE', 3 * dut.timers.t1);
+    await Promise.all([pressed, alice.sendRequest(ack()).waitRequest('BYE').sendResponse(200)]);
   },
 );

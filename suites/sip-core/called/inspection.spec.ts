@@ -1,6 +1,13 @@
 import { customRequest, expect, invite, register, spec } from 'offhook';
 import { FINAL } from 'offhook/procedures';
-import { expectCallToStand, finalResponse, invitation, isSuccess, plain, provisionalsBefore } from './by-hand.ts';
+import {
+  expectCallToStand,
+  expectValues,
+  finalResponse,
+  invitation,
+  isSuccess,
+  provisionalsBefore,
+} from './by-hand.ts';
 import { ANSWERS, ANSWERS_ANYWHERE, PHONE } from './needs.ts';
 
 spec(
@@ -141,7 +148,7 @@ spec(
     const [alice] = await endpoints.sip('alice');
     const headers = { Require: ['no-such-first', 'no-such-second'], Supported: 'no-such-third' };
     const { message } = await alice.makeCall(dut.number('answer'), { headers, expect: 420 });
-    expect(plain(message.headers('Unsupported')).toSorted(), 'Unsupported').toEqual(headers.Require);
+    expectValues('Unsupported', message.headers('Unsupported').toSorted(), headers.Require);
   },
 );
 

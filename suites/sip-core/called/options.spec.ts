@@ -49,7 +49,7 @@ spec(
     if (!isSuccess(message)) dut.skip(`The device answers OPTIONS with ${message.status}.`);
     const wanted = ['Allow', 'Supported', 'Accept', 'Accept-Encoding', 'Accept-Language'];
     const missing = wanted.filter((name) => message.header(name) === undefined);
-    expect(missing.join(', '), 'the headers that the 200 lacks').toBe('');
+    expect(missing.length, `the 200 lacks ${missing.join(', ')}`).toBe(0);
   },
 );
 

@@ -18,7 +18,9 @@ export async function expectBackoff(party: SipEndpoint, dut: Dut, message: SipMe
     due += Math.min(t1 * 2 ** (repeat - 1), t2);
     const timeout = Math.max(0, Math.round(came + due + LATENESS - performance.now()));
     const result = await party.waitRetransmission(message, { timeout, ...NO_NEWS }).allow('Timeout');
-    expect(result.output === 'OK', `whether repeat ${repeat} of the ${message.status} came, due after ${due} ms`).toBe(true);
+    expect(result.output === 'OK', `whether repeat ${repeat} of the ${message.status} came, due after ${due} ms`).toBe(
+      true,
+    );
     if (result.output === 'OK') took += result.interval;
   }
   // One delay can make any single interval look short. Without doubling, they add up to less than half.

@@ -1,6 +1,6 @@
 import { bye, expect, invite, options, spec } from 'offhook';
 import { FINAL } from 'offhook/procedures';
-import { finalResponse, invitation, plain, provisionalsBefore } from './by-hand.ts';
+import { expectValues, finalResponse, invitation, provisionalsBefore } from './by-hand.ts';
 import { ANSWERS, PHONE } from './needs.ts';
 
 spec(
@@ -36,7 +36,7 @@ spec(
       .sdp()
       .tamper((text) => text.replace(/^Via: .*\r\n/m, (own) => `${own}Via: ${earlier.join('\r\nVia: ')}\r\n`));
     const message = await invitation(alice, relayed);
-    expect(plain(message.headers('Via').slice(1)), 'the Via values below the first').toEqual(plain(earlier));
+    expectValues('the list of Via values below the first', message.headers('Via').slice(1), earlier);
   },
 );
 

@@ -1,7 +1,7 @@
 import { ack, expect, invite, spec } from 'offhook';
 import { finalResponse, NO_NEWS } from './by-hand.ts';
 import { ANSWERS } from './needs.ts';
-import { expectBackoff, LATENESS } from './repeats.ts';
+import { expectBackoff, LATENESS, UNHURRIED } from './repeats.ts';
 
 spec(
   {
@@ -31,11 +31,10 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip('alice');
-    const since = performance.now();
-    const message = await finalResponse(alice, invite(dut.number('answer')).sdp());
+    const message = await finalResponse(alice, invite(dut.number('answer')).sdp(), UNHURRIED);
     expect(message).toHaveStatus('2xx');
     // With the usual timers, the fifth is the first that T2 brings forward.
-    await expectBackoff(alice, dut, { message, since, count: 5 });
+    await expectBackoff(alice, dut, message, 5);
     await alice.sendRequest(ack());
   },
 );

@@ -71,9 +71,8 @@ spec(
   async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip('alice');
     onlyOver(dut, 'udp');
-    const since = performance.now();
     const message = await unacknowledgedRefusal(alice, dut);
-    await expectBackoff(alice, dut, { message, since, count: 3 });
+    await expectBackoff(alice, dut, message, 3);
     await alice.sendRequest(ack());
   },
 );

@@ -38,7 +38,7 @@ export default [
       );
     },
   }),
-  fault('knows no early dialog', {
+  fault('takes no request in the dialog of a ringing call', {
     caughtBy: { 'SIP-UA-034': /response to the BYE/, 'SIP-UA-044': /second INVITE/ },
     act(wire) {
       wire.toDevice({ method: ['BYE', 'INVITE'], inDialog: true }, (packet) => packet.answer(481));

@@ -17,14 +17,14 @@ export default [
       wire.toDevice({ method: 'ACK' }, (packet) => packet.drop());
     },
   }),
-  fault('keeps a call that was never acknowledged', {
+  fault('as a callee never gives up waiting for an ACK', {
     caughtBy: { 'SIP-UA-055': /whether a BYE came/ },
     act(wire) {
       wire.toParty({ method: 'BYE' }, (packet) => packet.drop());
     },
   }),
   fault('repeats a response at a fixed interval', {
-    caughtBy: { 'SIP-UA-056': /the time at which repeat/, 'SIP-UA-060': /the time at which repeat/ },
+    caughtBy: { 'SIP-UA-056': /repeats took/, 'SIP-UA-060': /repeats took/ },
     act(wire) {
       let begun = false;
       wire.toParty({ status: ['2xx', '4xx'], to: 'INVITE' }, (packet) => {
@@ -53,8 +53,10 @@ export default [
     caughtBy: { 'SIP-UA-058': /no 180 or 183 came/ },
     act(wire) {
       let rings = false;
-      wire.toParty({ status: 180 }, () => (rings = true));
-      wire.toDevice({ method: 'INVITE', when: () => rings }, (packet) => packet.drop());
+      wire.toParty({ status: 180 }, (packet) => {
+        if (rings) packet.drop();
+        rings = true;
+      });
     },
   }),
   fault('forgets a BYE as soon as it has answered it', {
