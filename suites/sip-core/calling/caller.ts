@@ -93,9 +93,12 @@ export function aliasOf(party: SipEndpoint, user: string): string {
   return party.contact.replace(/:[^:@]*@/, `:${user}@`);
 }
 
+/** How long a device has to try again after a 302 or a challenge, before it is taken not to. Milliseconds. */
+export const RETRY_TIME = 10_000;
+
 /** Time enough for a device to act on a message by itself, if it is going to. */
 export function patience(dut: Dut): number {
-  return 2000 + 2 * dut.timers.t1;
+  return 1000 + 2 * dut.timers.t1;
 }
 
 export function requireUdp(dut: Dut): void {

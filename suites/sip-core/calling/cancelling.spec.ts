@@ -39,8 +39,8 @@ spec(
   async ({ endpoints, dut }) => {
     const [bob] = await endpoints.sip('bob');
     const invite = await invited(dut, bob, { trying: false });
-    const hangUp = dut.trigger('hangUp', { callId: invite.callId ?? '' });
-    await Promise.all([hangUp, bob.waitNothing('CANCEL', patience(dut)).sendResponse(100).waitRequest('CANCEL')]);
+    await dut.trigger('hangUp', { callId: invite.callId ?? '' });
+    await bob.waitNothing('CANCEL', patience(dut)).sendResponse(100).waitRequest('CANCEL');
     await bob.sendResponse(200).sendResponse(487, { to: invite }).waitRequest('ACK');
   },
 );

@@ -1,5 +1,5 @@
 import { expect, reply, request, spec, type Dut, type SipEndpoint, type SipMessage } from 'offhook';
-import { accepted, CALLS, ifAny, invited, patience } from './caller.ts';
+import { accepted, CALLS, ifAny, invited, patience, RETRY_TIME } from './caller.ts';
 
 // The profile does not hold the device's own password, so the digest itself is not checked.
 const NONCE = '5f1c09a7d3e2';
@@ -22,7 +22,7 @@ async function challenged(dut: Dut, bob: SipEndpoint, status: 401 | 407): Promis
   const first = await invited(dut, bob);
   const header = status === 401 ? 'WWW-Authenticate' : 'Proxy-Authenticate';
   await bob.sendResponse(reply(status).header(header, digestFor(dut))).waitRequest('ACK');
-  const retry = await ifAny(bob, 'INVITE', patience(dut));
+  const retry = await ifAny(bob, 'INVITE', RETRY_TIME);
   if (retry) return [first, retry];
   return dut.skip(`The device does not answer a challenge. Give it a password for the realm ${dut.domain}.`);
 }

@@ -1,6 +1,6 @@
 import { bye, expect, reply, spec } from 'offhook';
 import { FINAL } from 'offhook/procedures';
-import { accepted, aliasOf, CALLS, ifAny, invited, patience } from './caller.ts';
+import { accepted, aliasOf, CALLS, ifAny, invited, patience, RETRY_TIME } from './caller.ts';
 
 const NOT_REDIRECTED = 'The device does not follow a 302, which is its choice (RFC 3261 §13.2.2.2).';
 
@@ -84,7 +84,7 @@ spec(
     const [bob, carol] = await endpoints.sip('bob', 'carol');
     const first = await invited(dut, bob);
     await bob.sendResponse(reply(302).header('Contact', `<${aliasOf(carol, 'desk')};floor=3>`)).waitRequest('ACK');
-    const second = (await ifAny(carol, 'INVITE', patience(dut))) ?? dut.skip(NOT_REDIRECTED);
+    const second = (await ifAny(carol, 'INVITE', RETRY_TIME)) ?? dut.skip(NOT_REDIRECTED);
     expect(second.uri, 'the Request-URI after the 302').toMatch(/^sips?:desk@.*;floor=3(?:;|$)/i);
     expect(second.via?.branch, 'the branch after the 302').not.toBe(first.via?.branch);
   },
@@ -101,7 +101,7 @@ spec(
     const [bob, carol] = await endpoints.sip('bob', 'carol');
     const first = await invited(dut, bob);
     await bob.sendResponse(reply(302).header('Contact', `<${carol.contact}>`)).waitRequest('ACK');
-    if (!(await ifAny(carol, 'INVITE', patience(dut)))) dut.skip(NOT_REDIRECTED);
+    if (!(await ifAny(carol, 'INVITE', RETRY_TIME))) dut.skip(NOT_REDIRECTED);
     await carol.sendResponse(reply(302).header('Contact', `<${first.uri}>`)).waitRequest('ACK');
     await bob.waitNothing('INVITE', patience(dut));
   },

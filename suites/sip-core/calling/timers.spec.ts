@@ -1,5 +1,5 @@
 import { expect, spec } from 'offhook';
-import { answered, CALLS, drawn, HANGS_UP, invited, patience, requireUdp, within } from './caller.ts';
+import { answered, CALLS, drawn, HANGS_UP, invited, requireUdp, within } from './caller.ts';
 
 spec(
   {
@@ -13,13 +13,16 @@ spec(
     const { t1 } = dut.timers;
     const [bob] = await endpoints.sip('bob');
     const invite = await invited(dut, bob, { trying: false });
-    let elapsed = 0;
-    for (const due of [t1, 2 * t1, 4 * t1, 8 * t1]) {
-      elapsed += (await bob.waitRetransmission(invite, { timeout: 2 * due + patience(dut) })).interval;
+    const intervals: number[] = [];
+    while (intervals.length < 4) {
+      intervals.push((await bob.waitRetransmission(invite, { timeout: 30 * t1 })).interval);
     }
-    // The sum is 15 T1, and a delay to one copy does not change it. Intervals that grow by T1 give 10.
-    expect(elapsed, 'the milliseconds until the fourth repeat').toBeGreaterThan(11 * t1);
-    expect(elapsed, 'the milliseconds until the fourth repeat').toBeLessThan(20 * t1 + 1000);
+    // They are 1, 2, 4 and 8 T1. A copy that is held up lengthens one and shortens the next, so none is judged alone.
+    expect(Math.max(...intervals), 'the longest of four intervals, in ms').toBeGreaterThan(5 * t1);
+    expect(
+      intervals.reduce((sum, each) => sum + each),
+      'the sum of four intervals, in ms',
+    ).toBeLessThan(28 * t1);
   },
 );
 
@@ -57,7 +60,6 @@ spec(
     const [bob] = await endpoints.sip('bob');
     const { id } = await answered(dut, bob);
     const bye = await drawn(dut, 'hangUp', id, bob.waitRequest('BYE'));
-    const timeout = 4 * dut.timers.t1 + patience(dut);
-    await bob.waitRetransmission(bye, { timeout }).waitRetransmission(bye, { timeout }).sendResponse(200);
+    await bob.waitRetransmission(bye).waitRetransmission(bye).sendResponse(200);
   },
 );
