@@ -47,18 +47,6 @@ async function endLeg(agent: SipAgent, activity: Activity, { call, dialogs }: Le
   );
 }
 
-export async function endCalls(agent: SipAgent, activity: Activity): Promise<void> {
-  const legs = agent.legs.all;
-  const subscriptions = legs.flatMap((leg) => leg.subscriptions).filter(({ ended, dialog }) => !ended && dialog);
-  const options = { expect: ['2xx', '4xx'] } as const;
-  await each(agent, subscriptions, (subscription) =>
-    subscription.role === 'subscriber'
-      ? resubscribe(agent, activity, subscription, 0, options)
-      : notify(agent, activity, subscription, { ...options, terminate: 'noresource' }),
-  );
-  await each(agent, legs, (leg) => endLeg(agent, activity, leg));
-}
-
 /** RFC 3903 §4.5. State that has run out draws a 412. */
 function unpublish(agent: SipAgent, activity: Activity, { uri, event, tag, options }: Publication): Promise<unknown> {
   const draft = { ...draftOf('PUBLISH', { Event: event, 'SIP-If-Match': tag, Expires: 0 }), target: uri };
@@ -66,10 +54,22 @@ function unpublish(agent: SipAgent, activity: Activity, { uri, event, tag, optio
   return transact(agent, activity, { draft, placement, options: { ...options, expect: ['2xx', 412] } });
 }
 
+export async function endCalls(agent: SipAgent, activity: Activity): Promise<void> {
+  const legs = agent.legs.all;
+  const subscriptions = legs.flatMap((leg) => leg.subscriptions).filter(({ ended, dialog }) => !ended && dialog);
+  const options = { expect: ['2xx', '4xx'] } as const;
+  const publications = legs.flatMap((leg) => leg.publication ?? []);
+  const unpublishing = each(agent, publications, (publication) => unpublish(agent, activity, publication));
+  await each(agent, subscriptions, (subscription) =>
+    subscription.role === 'subscriber'
+      ? resubscribe(agent, activity, subscription, 0, options)
+      : notify(agent, activity, subscription, { ...options, terminate: 'noresource' }),
+  );
+  await Promise.all([unpublishing, each(agent, legs, (leg) => endLeg(agent, activity, leg))]);
+}
+
 export async function signOff(agent: SipAgent, activity: Activity): Promise<void> {
   agent.bindings.refresh?.cancel();
-  const publications = agent.legs.all.flatMap((leg) => leg.publication ?? []);
-  await each(agent, publications, (publication) => unpublish(agent, activity, publication));
   // One at a time, since they share a Call-ID (RFC 3261 §10.2).
   for (const { address, contact, options, expiresAt } of agent.bindings.all) {
     await unregister(agent, activity, { ...options, headers: { Contact: `<${contact}>` } }, address).catch(

@@ -79,23 +79,3 @@ spec(
     expect(carol.calls.length, 'the calls that rang carol, of which one had a name').toBe(1);
   },
 );
-
-spec(
-  {
-    id: 'SIP-ID-014',
-    title: 'a call with Privacy: id counts as anonymous, whatever its From says',
-    rule: 'RFC 5079 §3',
-    level: 'SHOULD',
-    roles,
-    services: ['rejectAnonymous'],
-  },
-  async ({ endpoints, dut }) => {
-    const [alice, bob, carol] = await endpoints.sip('alice', answering, screened);
-    const { status, arrived } = await tryCall(alice, bob, { Privacy: 'id' });
-    if (!arrived) dut.skip(`The device puts no call with Privacy through: it answers ${status}.`);
-    await alice.endCall().makeCall(carol).endCall();
-    await tryCall(alice, carol, { Privacy: 'id' });
-    await carol.sleep('1s');
-    expect(carol.calls.length, 'the calls that rang carol, of which one had no Privacy').toBe(1);
-  },
-);

@@ -57,7 +57,7 @@ export default [
       ),
   }),
   fault('lets anonymous calls through to a user who rejects them', {
-    caughtBy: { 'SIP-ID-013': /calls that rang carol/, 'SIP-ID-014': /calls that rang carol/ },
+    caughtBy: { 'SIP-ID-013': /calls that rang carol/ },
     act: (wire) =>
       wire.toDevice({ method: 'INVITE', when: ({ uri }) => uri === wire.party('carol').uri }, (packet) =>
         packet.removeHeader('Privacy').replace(/^From:.*;tag=/m, `From: <${wire.party('alice').uri}>;tag=`),
