@@ -10,5 +10,6 @@ export const RINGS = { roles: ['ua', 'b2bua'], numbers: ['ringing'] } as const;
 export const HANGS_UP = { ...PHONE, triggers: ['hangUp'] } as const;
 
 export function onlyOver(dut: Dut, ...transports: Dut['transport'][]): void {
-  if (!transports.includes(dut.transport)) dut.skip(`It is for ${transports.join(' or ').toUpperCase()}.`);
+  if (!transports.includes(dut.transport))
+    dut.skip(`It is for ${transports.map((each) => each.toUpperCase()).join(' or ')}.`);
 }
