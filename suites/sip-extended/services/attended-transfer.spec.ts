@@ -71,7 +71,7 @@ spec(
     expect(message.text, 'the link that carol got').toBe(link);
     await Promise.all([takeOver(carol, bob, alice), bob.waitEndCall()]);
 
-    await expectConversations([alice, carol]);
+    await expect(alice).toHaveTwoWayAudioWith(carol);
   },
 );
 
@@ -90,7 +90,7 @@ spec(
     const refusal = await replaceInVain(carol, bob, alice, `${incoming.id};to-tag=stale;from-tag=stale`);
 
     expect(refusal, 'the response to a Replaces that names no call').toHaveStatus(REFUSAL);
-    await expectConversations([alice, bob]);
+    await expect(alice).toHaveTwoWayAudioWith(bob);
     await Promise.all([takeOver(carol, bob, alice), bob.waitEndCall()]);
   },
 );

@@ -1,5 +1,5 @@
 import { expect, refer, spec } from 'offhook';
-import { blindTransfer, connect, expectConversations } from 'offhook/procedures';
+import { blindTransfer, connect } from 'offhook/procedures';
 import { PLANNED, REFER_NOTIFY, roles, transferInVain } from './common.ts';
 
 const features = { b2bua: ['transfer'] } as const;
@@ -21,7 +21,7 @@ spec(
 
     await blindTransfer(bob, alice, carol);
 
-    await expectConversations([alice, carol]);
+    await expect(alice).toHaveTwoWayAudioWith(carol);
   },
 );
 
@@ -47,7 +47,7 @@ spec(
     const answered = Promise.all([leaving, carol.ring()]).then(() => carol.answerCall());
     await Promise.all([answered, alice.followTransfer({ unless: answered, ...PLANNED }).allow('Timeout')]);
 
-    await expectConversations([alice, carol]);
+    await expect(alice).toHaveTwoWayAudioWith(carol);
   },
 );
 
@@ -66,7 +66,7 @@ spec(
 
     await blindTransfer(alice, carol, dave);
 
-    await expectConversations([carol, dave]);
+    await expect(carol).toHaveTwoWayAudioWith(dave);
   },
 );
 
@@ -108,7 +108,7 @@ spec(
     ]);
 
     expect(message, 'the response to the REFER').toHaveStatus(603);
-    await expectConversations([alice, bob]);
+    await expect(alice).toHaveTwoWayAudioWith(bob);
   },
 );
 
@@ -127,7 +127,7 @@ spec(
 
     await transferInVain(dut, bob, alice, dut.number('unassigned'));
 
-    await expectConversations([alice, bob]);
+    await expect(alice).toHaveTwoWayAudioWith(bob);
   },
 );
 
@@ -146,6 +146,6 @@ spec(
 
     await blindTransfer(bob, alice, dave);
 
-    await expectConversations([alice, dave]);
+    await expect(alice).toHaveTwoWayAudioWith(dave);
   },
 );

@@ -1,5 +1,4 @@
 import { expect, spec } from 'offhook';
-import { expectConversations } from 'offhook/procedures';
 import { expectNeverCalled, PLANNED, proveCall, referOutside, servers, VOICE_MAIL } from './common.ts';
 
 // A REFER outside any dialog reaches a phone only through a proxy.
@@ -15,7 +14,7 @@ spec(
 
     await Promise.all([referOutside(computer, bob, carol.uri), bob.followTransfer(), carol.receiveCall()]);
 
-    await expectConversations([bob, carol]);
+    await expect(bob).toHaveTwoWayAudioWith(carol);
   },
 );
 
@@ -56,7 +55,7 @@ spec(
     const click = dut.trigger('clickToDial', { user: bob.user, target: carol.user });
     await Promise.all([click, bob.receiveCall(), carol.receiveCall()]);
 
-    await expectConversations([bob, carol]);
+    await expect(bob).toHaveTwoWayAudioWith(carol);
   },
 );
 

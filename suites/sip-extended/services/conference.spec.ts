@@ -104,7 +104,7 @@ spec(
 
     await carol.endCall();
 
-    await expectConversations([alice, bob]);
+    await expect(alice).toHaveTwoWayAudioWith(bob);
   },
 );
 

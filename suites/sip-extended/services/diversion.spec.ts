@@ -25,7 +25,7 @@ function names({ uri }: Entry, user: string): boolean {
 
 spec(
   {
-    id: 'SIP-FWD-015',
+    id: 'SIP-FWD-014',
     title: 'a forwarded INVITE names the forwarding user in Diversion',
     rule: 'RFC 5806 §5.4; RFC 5806 §6.1',
     level: 'SHOULD',
@@ -50,7 +50,7 @@ spec(
 
 spec(
   {
-    id: 'SIP-FWD-016',
+    id: 'SIP-FWD-015',
     title: 'Diversion gives user-busy as the reason for forwarding on busy',
     rule: 'RFC 5806 §5.4; RFC 5806 §6.2',
     level: 'SHOULD',
@@ -74,7 +74,7 @@ spec(
 
 spec(
   {
-    id: 'SIP-FWD-017',
+    id: 'SIP-FWD-016',
     title: "History-Info shows that the forwarding user's address was mapped to the target",
     rule: 'RFC 7044 §9.2; RFC 7044 §10.4',
     roles: servers,
@@ -101,7 +101,7 @@ spec(
 
 spec(
   {
-    id: 'SIP-FWD-018',
+    id: 'SIP-FWD-017',
     title: 'History-Info records the 486 for which a call was forwarded',
     rule: 'RFC 7044 §9.3; RFC 7044 §10.2',
     roles: servers,

@@ -1,5 +1,5 @@
 import { expect, spec, type SipEndpoint } from 'offhook';
-import { callInVain, eventually, expectConversations, ifCalled } from 'offhook/procedures';
+import { callInVain, eventually, ifCalled } from 'offhook/procedures';
 import { busyIfCalled, PLANNED, proveCall, servers } from './common.ts';
 
 // The device may try the places in turn or at once, with or without the user's own phone.
@@ -24,7 +24,7 @@ spec(
     const search = carol.rejectCall(486).then(() => dave.receiveCall());
     await Promise.all([calling, busyIfCalled(bob, calling), search]);
 
-    await expectConversations([alice, dave]);
+    await expect(alice).toHaveTwoWayAudioWith(dave);
   },
 );
 
@@ -39,7 +39,7 @@ spec(
     const [alice, bob, carol, dave] = await endpoints.sip('alice', BOB, 'carol', 'dave');
 
     const talking = Promise.all([alice.makeCall(bob), carol.receiveCall()]).then(() =>
-      expectConversations([alice, carol]),
+      expect(alice).toHaveTwoWayAudioWith(carol),
     );
     await Promise.all([talking, busyIfCalled(bob, talking), ringIfCalled(dave, talking)]);
 

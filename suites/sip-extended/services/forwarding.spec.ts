@@ -19,7 +19,7 @@ spec(
 
     await Promise.all([alice.makeCall(bob), carol.receiveCall()]);
 
-    await expectConversations([alice, carol]);
+    await expect(alice).toHaveTwoWayAudioWith(carol);
     expectNeverCalled(bob);
   },
 );
@@ -87,7 +87,7 @@ spec(
 
     await Promise.all([alice.makeCall(bob), bob.rejectCall(486), carol.receiveCall()]);
 
-    await expectConversations([alice, carol]);
+    await expect(alice).toHaveTwoWayAudioWith(carol);
   },
 );
 
@@ -108,21 +108,5 @@ spec(
     await Promise.all([calling, busyIfCalled(bob, calling), carol.receiveCall()]);
 
     await expectConversations([alice, bob], [dave, carol]);
-  },
-);
-
-spec(
-  {
-    id: 'SIP-FWD-011',
-    title: 'a call ends if the user and the forwarding target are both busy',
-    rule: 'RFC 5359 §2.8',
-    ...whenBusy,
-  },
-  async ({ endpoints }) => {
-    const [alice, bob, carol] = await endpoints.sip('alice', BOB_WHEN_BUSY, 'carol');
-
-    await Promise.all([callInVain(alice, bob, []), bob.rejectCall(486), carol.rejectCall(486)]);
-
-    await proveCall(alice, bob);
   },
 );

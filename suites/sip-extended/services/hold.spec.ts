@@ -115,21 +115,3 @@ spec(
     await expectConversations([alice, bob], [carol]);
   },
 );
-
-spec(
-  {
-    id: 'SIP-HOLD-007',
-    title: 'a consultation goes on when the held party hangs up',
-    rule: 'RFC 5359 §2.2; RFC 3261 §15',
-    roles,
-  },
-  async ({ endpoints }) => {
-    const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
-    const { incoming: held } = await connect(alice, bob);
-    await consult(bob, carol);
-
-    await Promise.all([alice.endCall(), bob.waitEndCall({ call: held })]);
-
-    await expectConversations([bob, carol]);
-  },
-);

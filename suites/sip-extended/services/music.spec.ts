@@ -1,11 +1,11 @@
 import { expect, spec } from 'offhook';
-import { connect, dialogId, expectConversations, takeOver } from 'offhook/procedures';
+import { connect, dialogId, takeOver } from 'offhook/procedures';
 import { PLANNED, referOutside, replacingUri, servers } from './common.ts';
 
 // Here the music server is a party, which a REFER outside the call reaches only through a proxy.
 spec(
   {
-    id: 'SIP-HOLD-008',
+    id: 'SIP-HOLD-007',
     title: "a music server takes the holder's place, and the holder takes the call back",
     rule: 'RFC 5359 §2.3; RFC 3891 §3',
     roles: ['proxy'],
@@ -20,13 +20,13 @@ spec(
     await expect(alice).toHear(music);
 
     await Promise.all([takeOver(bob, music, alice), music.waitEndCall()]);
-    await expectConversations([alice, bob]);
+    await expect(alice).toHaveTwoWayAudioWith(bob);
   },
 );
 
 spec(
   {
-    id: 'SIP-HOLD-009',
+    id: 'SIP-HOLD-008',
     title: 'a party that refuses the music server stays on hold, and can be resumed',
     rule: 'RFC 5359 §2.3; RFC 3515 §2.4.5',
     roles: ['proxy'],
@@ -51,7 +51,7 @@ spec(
 const musicOnHold = { roles: servers, features: ['musicOnHold'] } as const;
 
 spec(
-  { id: 'SIP-HOLD-010', title: 'the device plays music to a held party', rule: 'RFC 5359 §2.3', ...musicOnHold },
+  { id: 'SIP-HOLD-009', title: 'the device plays music to a held party', rule: 'RFC 5359 §2.3', ...musicOnHold },
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     await connect(alice, bob);
@@ -65,7 +65,7 @@ spec(
 );
 
 spec(
-  { id: 'SIP-HOLD-011', title: 'the music stops when the call is resumed', rule: 'RFC 5359 §2.3', ...musicOnHold },
+  { id: 'SIP-HOLD-010', title: 'the music stops when the call is resumed', rule: 'RFC 5359 §2.3', ...musicOnHold },
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     await connect(alice, bob);

@@ -1,14 +1,5 @@
 import { expect, spec } from 'offhook';
-import {
-  blindTransfer,
-  callInVain,
-  connect,
-  dialogId,
-  expectConversations,
-  REFUSAL,
-  park,
-  takeOver,
-} from 'offhook/procedures';
+import { blindTransfer, callInVain, connect, dialogId, REFUSAL, park, takeOver } from 'offhook/procedures';
 import { proveCall, replaceInVain, roles, servers } from './common.ts';
 
 // Here the park server is a party.
@@ -30,7 +21,7 @@ spec(
 
     await Promise.all([takeOver(carol, server, alice), server.waitEndCall()]);
 
-    await expectConversations([alice, carol]);
+    await expect(alice).toHaveTwoWayAudioWith(carol);
   },
 );
 
@@ -71,7 +62,7 @@ spec(
 
     await carol.makeCall(dut.number('retrieve', bob));
 
-    await expectConversations([alice, carol]);
+    await expect(alice).toHaveTwoWayAudioWith(carol);
   },
 );
 
@@ -92,7 +83,7 @@ spec(
     await park(dut, bob, dave);
     await carol.makeCall(dut.number('retrieve', bob));
 
-    await expectConversations([dave, carol]);
+    await expect(dave).toHaveTwoWayAudioWith(carol);
   },
 );
 

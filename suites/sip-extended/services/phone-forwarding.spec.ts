@@ -1,5 +1,5 @@
 import { expect, spec } from 'offhook';
-import { callInVain, expectConversations, FINAL, ifCalled } from 'offhook/procedures';
+import { callInVain, FINAL, ifCalled } from 'offhook/procedures';
 import { proveCall, ringUp, roles } from './common.ts';
 
 // A phone forwards with a 302. The device may follow it, or pass it back for the caller to follow.
@@ -18,7 +18,7 @@ spec(
 
     await Promise.all([alice.makeCall(bob), bob.redirectCall(carol), carol.receiveCall()]);
 
-    await expectConversations([alice, carol]);
+    await expect(alice).toHaveTwoWayAudioWith(carol);
   },
 );
 
@@ -36,7 +36,7 @@ spec(
 
     await Promise.all([bob.redirectCall(carol), carol.receiveCall(), alice.waitAnswer()]);
 
-    await expectConversations([alice, carol]);
+    await expect(alice).toHaveTwoWayAudioWith(carol);
   },
 );
 
@@ -80,6 +80,6 @@ spec(
     // A proxy need know nothing of Diversion to pass it back, but must to copy it.
     if (followed) dut.require('diversion');
     expect(carol.calls[0]?.invite ?? response).toHaveHeader('Diversion', (value) => value.includes(`:${bob.user}@`));
-    await (followed ? expectConversations([alice, carol]) : proveCall(alice, carol));
+    await (followed ? expect(alice).toHaveTwoWayAudioWith(carol) : proveCall(alice, carol));
   },
 );

@@ -34,7 +34,7 @@ function replacing(leaver: SipEndpoint, dialog: string): Parameters<SipEndpoint[
 
 spec(
   {
-    id: 'SIP-HOLD-012',
+    id: 'SIP-HOLD-011',
     title: 'a held phone sends no audio until it is resumed',
     rule: 'RFC 3264 §6.1; RFC 5359 §2.1',
     ...phone,
@@ -174,7 +174,7 @@ spec(
 
 spec(
   {
-    id: 'SIP-PICKUP-006',
+    id: 'SIP-PICKUP-005',
     title: 'a phone refuses with 486 an early-only Replaces of a call that is answered',
     rule: 'RFC 3891 §3; RFC 5359 §2.16',
     ...phone,

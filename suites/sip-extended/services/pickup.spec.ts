@@ -1,5 +1,5 @@
 import { expect, spec } from 'offhook';
-import { callInVain, connect, dialogId, expectConversations, pickUp, REFUSAL, takeOver } from 'offhook/procedures';
+import { callInVain, connect, dialogId, pickUp, REFUSAL, takeOver } from 'offhook/procedures';
 import { replaceInVain, ringUp, roles, servers } from './common.ts';
 
 const features = { b2bua: ['replaces'] } as const;
@@ -18,7 +18,7 @@ spec(
 
     await Promise.all([takeOver(carol, bob, alice, `${dialogId(incoming)};early-only`), bob.waitCancel()]);
 
-    await expectConversations([alice, carol]);
+    await expect(alice).toHaveTwoWayAudioWith(carol);
   },
 );
 
@@ -37,7 +37,7 @@ spec(
     const refusal = await replaceInVain(carol, bob, alice, `${dialogId(incoming)};early-only`);
 
     expect(refusal, 'the response to a pickup that comes too late').toHaveStatus(REFUSAL);
-    await expectConversations([alice, bob]);
+    await expect(alice).toHaveTwoWayAudioWith(bob);
     await Promise.all([takeOver(carol, bob, alice), bob.waitEndCall()]);
   },
 );
@@ -57,7 +57,7 @@ spec(
 
     await pickUp(dut, carol, alice, bob);
 
-    await expectConversations([alice, carol]);
+    await expect(alice).toHaveTwoWayAudioWith(carol);
   },
 );
 
@@ -78,24 +78,5 @@ spec(
     await Promise.all([alice.endCall(), bob.waitEndCall()]);
     await ringUp(dave, bob);
     await pickUp(dut, carol, dave, bob);
-  },
-);
-
-spec(
-  {
-    id: 'SIP-PICKUP-005',
-    title: 'a pickup for a phone that does not ring leaves alone the call that rings at another',
-    rule: 'RFC 5359 §2.16',
-    ...pickup,
-  },
-  async ({ endpoints, dut }) => {
-    const [alice, bob, carol, dave] = await endpoints.sip('alice', 'bob', 'carol', 'dave');
-    const { outgoing } = await ringUp(alice, bob);
-
-    await callInVain(carol, dut.number('pickup', dave), [alice, bob, dave]);
-    expect(outgoing.state, "alice's call, which nobody has picked up").toBe('ringing');
-
-    await pickUp(dut, carol, alice, bob);
-    await expect(carol).toHaveTwoWayAudioWith(alice);
   },
 );

@@ -1,5 +1,5 @@
 import { expect, spec, type SipEndpoint } from 'offhook';
-import { callInVain, connect, expectConversations, watchDialogs } from 'offhook/procedures';
+import { callInVain, connect, watchDialogs } from 'offhook/procedures';
 import { busyIfCalled, CLEARING, proveCall, roles, servers } from './common.ts';
 
 /** A full report of a phone's dialogs, which has at most one (RFC 4235 §4.1). */
@@ -78,6 +78,6 @@ spec(
     await watch.untilIdle();
 
     await connect(alice, bob);
-    await expectConversations([alice, bob]);
+    await expect(alice).toHaveTwoWayAudioWith(bob);
   },
 );

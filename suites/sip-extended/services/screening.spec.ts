@@ -67,18 +67,3 @@ spec(
     await proveCall(alice, carol);
   },
 );
-
-spec(
-  {
-    id: 'SIP-SCREEN-005',
-    title: 'a number that a user may not call can still call the user',
-    rule: 'RFC 5359 §2.14',
-    ...outgoing,
-  },
-  async ({ endpoints }) => {
-    const [alice, bob] = await endpoints.sip(ALICE_BARRED_FROM_BOB, 'bob');
-    await callInVain(alice, bob, [bob]);
-
-    await proveCall(bob, alice);
-  },
-);

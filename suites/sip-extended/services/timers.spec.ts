@@ -1,5 +1,4 @@
 import { expect, spec } from 'offhook';
-import { expectConversations } from 'offhook/procedures';
 import { busyIfCalled, expectNeverCalled, ringUp, servers } from './common.ts';
 
 const noAnswer = { roles: servers, services: ['forwardNoAnswer'] } as const;
@@ -9,7 +8,7 @@ const SLACK = 2000;
 
 spec(
   {
-    id: 'SIP-FWD-012',
+    id: 'SIP-FWD-011',
     title: 'a call that rings for the no-answer time is forwarded, and the phone stops ringing',
     rule: 'RFC 5359 §2.9',
     ...noAnswer,
@@ -21,13 +20,13 @@ spec(
 
     await Promise.all([bob.waitCancel({ timeout }), carol.receiveCall({ timeout }), alice.waitAnswer({ timeout })]);
 
-    await expectConversations([alice, carol]);
+    await expect(alice).toHaveTwoWayAudioWith(carol);
   },
 );
 
 spec(
   {
-    id: 'SIP-FWD-013',
+    id: 'SIP-FWD-012',
     title: 'a call that is answered within the no-answer time is not forwarded, then or later',
     rule: 'RFC 5359 §2.9',
     ...noAnswer,
@@ -45,7 +44,7 @@ spec(
 
 spec(
   {
-    id: 'SIP-FWD-014',
+    id: 'SIP-FWD-013',
     title: 'a call that the caller gives up within the no-answer time is not forwarded, but the next is',
     rule: 'RFC 5359 §2.9; RFC 3261 §16.10',
     ...noAnswer,
@@ -82,6 +81,6 @@ spec(
     const search = carol.ring().then(() => Promise.all([carol.waitCancel({ timeout }), dave.receiveCall({ timeout })]));
     await Promise.all([calling, busyIfCalled(bob, calling), search]);
 
-    await expectConversations([alice, dave]);
+    await expect(alice).toHaveTwoWayAudioWith(dave);
   },
 );

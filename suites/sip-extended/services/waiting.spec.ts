@@ -35,7 +35,7 @@ spec(
 
     await Promise.all([callInVain(carol, bob, [alice]), bob.ring().rejectCall(486)]);
 
-    await expectConversations([alice, bob]);
+    await expect(alice).toHaveTwoWayAudioWith(bob);
   },
 );
 

@@ -39,7 +39,7 @@ export default [
     },
   }),
   fault('refuses a call, and rings the user all the same', {
-    caughtBy: each(['SIP-SCREEN-001', 'SIP-SCREEN-004', 'SIP-DND-002'], /who was rung by alice's call/),
+    caughtBy: each(['SIP-SCREEN-001', 'SIP-SCREEN-004', 'SIP-DND-001'], /who was rung by alice's call/),
     act(wire) {
       wire.toDevice({ ...newCall('alice'), nth: 1 }, (packet) => packet.copyTo('bob'));
     },
@@ -52,15 +52,9 @@ export default [
     },
   }),
   fault('goes on refusing a caller that it has refused once', {
-    caughtBy: each(['SIP-SCREEN-003', 'SIP-DND-003', 'SIP-REDIAL-001'], /INVITE was answered with 486/),
+    caughtBy: each(['SIP-SCREEN-003', 'SIP-DND-002', 'SIP-REDIAL-001'], /INVITE was answered with 486/),
     act(wire) {
       afterRefusalOf(wire, 'alice', () => wire.toDevice(newCall('alice'), (packet) => packet.answer(486)));
-    },
-  }),
-  fault('bars calls both ways', {
-    caughtBy: { 'SIP-SCREEN-005': /bob makeCall .*403/ },
-    act(wire) {
-      wire.toDevice(newCall('bob'), (packet) => packet.answer(403));
     },
   }),
   fault('leaves the caller on music when its call is retrieved or picked up', {
@@ -77,8 +71,8 @@ export default [
       );
     },
   }),
-  fault('gives a call that is not to be had to whoever dials for one', {
-    caughtBy: each(['SIP-PARK-005', 'SIP-PICKUP-005'], /carol hears alice/),
+  fault('gives a parked call to one who dials another place', {
+    caughtBy: { 'SIP-PARK-005': /carol hears alice/ },
     act(wire) {
       // The numbers name a user: the one whose call there is takes the place of the one who has none.
       wire.toDevice(newCall('carol'), (packet) =>

@@ -26,7 +26,7 @@ export default [
   }),
   fault('leaves the audio one way after a resume', {
     caughtBy: each(
-      ['SIP-HOLD-001', 'SIP-HOLD-004', 'SIP-HOLD-005', 'SIP-HOLD-006', 'SIP-HOLD-009'],
+      ['SIP-HOLD-001', 'SIP-HOLD-004', 'SIP-HOLD-005', 'SIP-HOLD-006', 'SIP-HOLD-008'],
       /alice does not hear bob/,
     ),
     act(wire) {
@@ -40,7 +40,7 @@ export default [
     },
   }),
   fault("keeps a held party's BYE from the holder", {
-    caughtBy: { 'SIP-HOLD-003': /no BYE came/, 'SIP-HOLD-007': /no BYE came/ },
+    caughtBy: { 'SIP-HOLD-003': /no BYE came/ },
     act(wire) {
       wire.toParty({ party: 'bob', method: 'BYE' }, (packet) => packet.answer(200));
     },
@@ -58,19 +58,19 @@ export default [
     },
   }),
   fault("does not carry a music server's audio", {
-    caughtBy: { 'SIP-HOLD-008': /alice does not hear music/ },
+    caughtBy: { 'SIP-HOLD-007': /alice does not hear music/ },
     act(wire) {
       wire.cutAudio({ from: 'music' });
     },
   }),
   fault('leaves a held party in silence', {
-    caughtBy: { 'SIP-HOLD-010': /silence/ },
+    caughtBy: { 'SIP-HOLD-009': /silence/ },
     act(wire) {
       wire.toDevice(holdBy('bob'), () => wire.cutAudio({ to: 'alice' }));
     },
   }),
   fault('goes on mixing a sound of its own into a call that is resumed', {
-    caughtBy: { 'SIP-HOLD-011': /to hear silence/ },
+    caughtBy: { 'SIP-HOLD-010': /to hear silence/ },
     act(wire) {
       const HEADER = 12;
       // In µ-law, these two make a square wave of 1 kHz in place of a faint tone. A signature is left as it is.
@@ -86,7 +86,7 @@ export default [
     },
   }),
   fault('as a phone, answers a hold and goes on sending', {
-    caughtBy: { 'SIP-HOLD-012': /packets from the held phone/ },
+    caughtBy: { 'SIP-HOLD-011': /packets from the held phone/ },
     act(wire) {
       let held;
       wire.toDevice(holdBy('alice'), (packet) => {

@@ -22,7 +22,7 @@ export default [
   fault('reports success for a reference that failed', {
     caughtBy: {
       ...each(['SIP-XFER-004', 'SIP-XFER-006', 'SIP-XFER-009'], /told of a transfer that failed/),
-      ...each(['SIP-HOLD-009', 'SIP-CLICK-002'], /the NOTIFY with the result/),
+      ...each(['SIP-HOLD-008', 'SIP-CLICK-002'], /the NOTIFY with the result/),
       'SIP-XFER-013': /the last NOTIFY/,
     },
     act(wire) {
@@ -67,7 +67,7 @@ export default [
     },
   }),
   fault('overlooks early-only in Replaces', {
-    caughtBy: { 'SIP-PICKUP-002': /alice was offered a call/, 'SIP-PICKUP-006': /a pickup that comes too late/ },
+    caughtBy: { 'SIP-PICKUP-002': /alice was offered a call/, 'SIP-PICKUP-005': /a pickup that comes too late/ },
     act(wire) {
       wire.toDevice({ method: 'INVITE', when: hasReplaces }, (packet) => packet.replace(/;early-only/, ''));
     },
