@@ -56,7 +56,7 @@ export default [
     act: (wire) => relabel(wire, 'alice', 110, PCMA),
   }),
   fault('passes A-law off as µ-law', {
-    caughtBy: { 'SIP-CODEC-005': /voiceSession ended on/ },
+    caughtBy: { 'SIP-CODEC-005': /expected alice to hear greeting/ },
     act: (wire) => relabel(wire, 'alice', PCMA, PCMU),
   }),
   fault('passes events on to the callee only', {
