@@ -95,3 +95,8 @@ export function busyIfCalled(party: SipEndpoint, until: PromiseLike<unknown>): P
 export function replacingUri(uri: string, dialog: string): string {
   return `${uri}?Replaces=${encodeURIComponent(dialog)}`;
 }
+
+/** Specs run side by side, and would meet in a park place or a room that is the same for every user. */
+export function requireOwn(dut: Dut, number: 'park' | 'conference', party: SipEndpoint): void {
+  if (!dut.number(number, party).includes(party.user)) dut.skip(`The profile's numbers.${number} has no {user}.`);
+}

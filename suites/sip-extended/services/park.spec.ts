@@ -1,6 +1,6 @@
 import { expect, spec } from 'offhook';
 import { blindTransfer, callInVain, connect, dialogId, REFUSAL, park, takeOver } from 'offhook/procedures';
-import { proveCall, replaceInVain, roles, servers } from './common.ts';
+import { proveCall, replaceInVain, requireOwn, roles, servers } from './common.ts';
 
 // Here the park server is a party.
 const features = { b2bua: ['transfer', 'replaces'] } as const;
@@ -57,6 +57,7 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
+    requireOwn(dut, 'park', bob);
     await connect(alice, bob);
     await park(dut, bob, alice);
 
@@ -75,6 +76,7 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol, dave] = await endpoints.sip('alice', 'bob', 'carol', 'dave');
+    requireOwn(dut, 'park', bob);
     await connect(alice, bob);
     await park(dut, bob, alice);
     await alice.endCall();
@@ -96,6 +98,7 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
+    requireOwn(dut, 'park', bob);
     await connect(alice, bob);
     await park(dut, bob, alice);
 
@@ -110,6 +113,7 @@ spec(
   { id: 'SIP-PARK-006', title: 'a parked call can be retrieved only once', rule: 'RFC 5359 §2.15', ...parking },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
+    requireOwn(dut, 'park', bob);
     await connect(alice, bob);
     await park(dut, bob, alice);
     await bob.makeCall(dut.number('retrieve', bob));
