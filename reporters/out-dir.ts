@@ -72,7 +72,7 @@ function assertWritable(path: string): void {
 }
 
 /** A reader sees the whole file or none of it. */
-async function replaceFile(path: string, content: string): Promise<void> {
+async function replaceFile(path: string, content: string | Iterable<string>): Promise<void> {
   const draft = `${path}.${process.pid}.tmp`;
   await mkdir(dirname(path), { recursive: true });
   try {

@@ -1,4 +1,4 @@
-import { loadProfile, loadSettings } from '#profile';
+import { checkProfile, loadProfile, loadSettings } from '#profile';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -40,7 +40,11 @@ test('every TypeScript example compiles and passes, under the example config', a
 
 test.for(blocks('yaml'))('the YAML example $name loads', async ({ text }) => {
   const project = workspace.folder({ 'example.yaml': text, 'accounts.csv': blocks('csv')[0].text });
-  const load = text.startsWith('# offhook.settings.yaml') ? loadSettings : loadProfile;
+  const loaders = {
+    '# offhook.settings.yaml': loadSettings,
+    '# known.yaml': (knownDeviations) => checkProfile({ role: 'proxy', knownDeviations }),
+  };
+  const load = Object.entries(loaders).find(([start]) => text.startsWith(start))?.[1] ?? loadProfile;
   expect(Object.keys(await load(project.path('example.yaml')))).not.toEqual([]);
 });
 

@@ -11,27 +11,39 @@ import type { DeviceInfo } from '../meta.ts';
 import { SAMPLE_RATE } from '../recordings.ts';
 import type { TestResult } from '../run.ts';
 import { alignColumns } from '../text.ts';
-import { attachmentMessage, type RuntimeMessage } from './messages.ts';
+
+export interface Attachment {
+  readonly name: string;
+  readonly content: string | Buffer;
+  readonly type: string;
+  readonly extension: string;
+}
+
+/** What stands around a WAV in base64. Allure offers a WAV only as a download, but it shows HTML. */
+export const PLAYER = {
+  before: '<!DOCTYPE html><html><body><audio controls style="width:100%;max-width:760px" src="data:audio/wav;base64,',
+  after: '"></audio></body></html>',
+};
 
 const PCAP = 'application/vnd.tcpdump.pcap';
 
 /** What would be empty is left out. */
-export function attachmentsOf(result: TestResult, device: DeviceInfo | undefined): RuntimeMessage[] {
+export function attachmentsOf(result: TestResult, device: DeviceInfo | undefined): Attachment[] {
   const { journal } = result;
   const printed = textAttachment('Console', result.console);
   if (journal === undefined) return printed;
   const ladder = buildLadder(journal, device);
   return [
-    ...(ladder ? [attachmentMessage('Ladder', renderLadderSvg(ladder), 'image/svg+xml', '.svg')] : []),
+    ...(ladder ? [attachment('Ladder', renderLadderSvg(ladder), 'image/svg+xml', '.svg')] : []),
     ...textAttachment('Message log', renderMessageLog(journal, journal.log)),
-    ...(ladder ? [attachmentMessage('Capture', writePcap(packetsOf(journal)), PCAP, '.pcap')] : []),
+    ...(ladder ? [attachment('Capture', writePcap(packetsOf(journal)), PCAP, '.pcap')] : []),
     ...mediaAttachments(journal),
     ...textAttachment('Counters and outputs', renderCounts(journal)),
     ...printed,
   ];
 }
 
-function mediaAttachments(journal: JournalRecord): RuntimeMessage[] {
+function mediaAttachments(journal: JournalRecord): Attachment[] {
   const entries = mediaOf(journal);
   const origin = journal.entries[0]?.time ?? 0;
   const recordings = entries.flatMap((entry, index) => {
@@ -40,22 +52,25 @@ function mediaAttachments(journal: JournalRecord): RuntimeMessage[] {
     const title = titleOf(entry, index);
     const wav = writeWav(samples, SAMPLE_RATE);
     return [
-      attachmentMessage(`Waveform ${title}`, renderWaveformSvg(entry, origin), 'image/svg+xml', '.svg'),
-      attachmentMessage(`Player ${title}`, renderPlayer(wav), 'text/html', '.html'),
-      attachmentMessage(`Recording ${title}`, wav, 'audio/wav', '.wav'),
+      attachment(`Waveform ${title}`, renderWaveformSvg(entry, origin), 'image/svg+xml', '.svg'),
+      attachment(`Player ${title}`, PLAYER.before + wav.toString('base64') + PLAYER.after, 'text/html', '.html'),
+      attachment(`Recording ${title}`, wav, 'audio/wav', '.wav'),
     ];
   });
   return [...textAttachment('Media streams', renderMediaTable(entries, origin)), ...recordings];
 }
 
-/** Allure offers a WAV only as a download, but it shows HTML. */
-function renderPlayer(wav: Buffer): string {
-  const source = `data:audio/wav;base64,${wav.toString('base64')}`;
-  return `<!DOCTYPE html><html><body><audio controls style="width:100%;max-width:760px" src="${source}"></audio></body></html>`;
+/** The name of the recording that the attachment of this name plays, if it is a player. */
+export function recordingOfPlayer(name: string): string | undefined {
+  return name.startsWith('Player ') ? name.replace('Player', 'Recording') : undefined;
 }
 
-function textAttachment(name: string, text: string): RuntimeMessage[] {
-  return text === '' ? [] : [attachmentMessage(name, text, 'text/plain', '.txt')];
+function attachment(name: string, content: string | Buffer, type: string, extension: string): Attachment {
+  return { name, content, type, extension };
+}
+
+function textAttachment(name: string, text: string): Attachment[] {
+  return text === '' ? [] : [attachment(name, text, 'text/plain', '.txt')];
 }
 
 function renderCounts({ counters, outputs }: JournalRecord): string {

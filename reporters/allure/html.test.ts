@@ -1,12 +1,30 @@
+import { execFile } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { runInNewContext } from 'node:vm';
+import { expect, test, vi } from 'vitest';
 import { OutDir } from '../out-dir.ts';
-import { embeddedJson, folderWith } from '../testing/folders.ts';
-import { DEVICE, failedResult, knownResult, resultOf, runOf, SPEC } from '../testing/journals.ts';
+import { allureResultsIn, embeddedJson, folderWith } from '../testing/folders.ts';
+import {
+  DEVICE,
+  failedResult,
+  heard,
+  journalOf,
+  knownResult,
+  sent,
+  resultOf,
+  runOf,
+  SPEC,
+} from '../testing/journals.ts';
+import { withAttachments } from './embed.ts';
 import { renderHtml } from './html.ts';
 import { writeAllureResults } from './results.ts';
 import { seal } from './seal.ts';
+
+vi.mock('node:child_process', async (importActual) => {
+  const actual = await importActual();
+  return { ...actual, execFile: vi.fn(actual.execFile) };
+});
 
 const FAILURES = [
   ['Password refused', 'failed', 'StepFailure', 'alice register ended on Rejected: lab refused the password of 1001'],
@@ -28,7 +46,7 @@ async function generate(results, device = DEVICE) {
   // Brackets and braces mean something in a glob pattern.
   const outDir = join(folderWith(), 'lab [1] {a,b}');
   writeAllureResults(runOf(results, { device }), join(outDir, 'allure-results'));
-  const html = await renderHtml(join(outDir, 'allure-results'), device);
+  const html = [...(await renderHtml(join(outDir, 'allure-results'), device))].join('');
   expect(readdirSync(outDir)).toEqual(['allure-results']);
   return html;
 }
@@ -64,7 +82,9 @@ test("the page says that it holds its data before Allure's application starts", 
 });
 
 test("Allure's own complaint is passed on", async () => {
-  await expect(renderHtml(join(folderWith(), 'allure-results'), DEVICE)).rejects.toThrow(
+  const actual = await vi.importActual('node:child_process');
+  execFile.mockImplementationOnce((file, args, ...rest) => actual.execFile(file, args.with(2, 'nowhere'), ...rest));
+  await expect(renderHtml(folderWith(), DEVICE)).rejects.toThrow(
     /^Allure ended with 1\. No test results directories found/,
   );
 });
@@ -103,4 +123,44 @@ test('a known deviation has its category, and the conformance table leads to its
   expect(embeddedJson(html, 'widgets/globals.json').attachments).toMatchObject([
     { name: 'Conformance by RFC section' },
   ]);
+});
+
+test('the page holds every attachment byte for byte, and a recording once', async () => {
+  const samples = Int16Array.from({ length: 800 }, (_, index) => index);
+  const journal = journalOf([
+    sent(0, 'alice', 'INVITE'),
+    heard(1, 'alice', samples),
+    heard(
+      2,
+      'alice',
+      samples.map((one) => -one),
+    ),
+  ]);
+  const folder = folderWith();
+  writeAllureResults(runOf([resultOf({ journal })]), folder);
+  const html = [...(await renderHtml(folder, DEVICE))].join('');
+
+  const data = {};
+  const ours = html.slice(html.indexOf('<script>function offhookPlayer'), html.lastIndexOf('<script defer>'));
+  runInNewContext(ours.replace(/<\/?script>/g, ';'), {
+    allureReportData: data,
+    btoa,
+    d: (name, value) => (data[name] = value),
+  });
+  const [written] = allureResultsIn(folder);
+  const links = embeddedJson(html, /data\/test-results\/\w+\.json/.exec(html)[0]).attachments.map(({ link }) => link);
+  expect(links.map(({ name }) => name)).toEqual(written.attachments.map(({ name }) => name));
+  for (const { id, ext, name, missed, contentLength } of links) {
+    const content = written.attachment(name);
+    expect([missed, contentLength, data[`data/attachments/${id}${ext}`]]).toEqual([
+      false,
+      content.length,
+      content.toString('base64'),
+    ]);
+  }
+  expect(ours.match(/<script>offhookPlayer\(/g)).toHaveLength(2);
+});
+
+test('a page that names its attachments in an unknown way is refused', () => {
+  expect(() => withAttachments('<script defer>', '.', new Set(['a.txt']))).toThrow('cannot put the attachments');
 });

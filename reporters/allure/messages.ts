@@ -3,7 +3,7 @@
 export type StepStatus = 'passed' | 'failed' | 'broken' | 'skipped';
 
 export interface RuntimeMessage {
-  readonly type: 'step_start' | 'step_stop' | 'attachment_content';
+  readonly type: 'step_start' | 'step_stop';
   readonly data: object;
 }
 
@@ -22,17 +22,4 @@ export function stepMessages({ name, status, start, stop, message, steps = [] }:
     ...steps.flatMap(stepMessages),
     { type: 'step_stop', data: { status, stop, statusDetails: message === undefined ? undefined : { message } } },
   ];
-}
-
-export function attachmentMessage(
-  name: string,
-  content: string | Buffer,
-  contentType: string,
-  fileExtension: string,
-): RuntimeMessage {
-  const encoded =
-    typeof content === 'string'
-      ? { content, encoding: 'utf8' }
-      : { content: content.toString('base64'), encoding: 'base64' };
-  return { type: 'attachment_content', data: { name, contentType, fileExtension, ...encoded } };
 }

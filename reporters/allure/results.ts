@@ -11,7 +11,7 @@ import type { DeviceInfo, SpecInfo } from '../meta.ts';
 import { hasSpecs, type Run, type TestResult } from '../run.ts';
 import { escapeMarkup } from '../text.ts';
 import { countWarnings, knownFindingsOf } from '../warnings.ts';
-import { attachmentsOf } from './attachments.ts';
+import { attachmentsOf, type Attachment } from './attachments.ts';
 import { categoryOf, categoryRules, statusMessage } from './categories.ts';
 import { stepMessages } from './messages.ts';
 import { ruleLinks } from '../rule-links.ts';
@@ -43,19 +43,31 @@ export function writeAllureResults(run: Run, resultsDir: string): Map<TestResult
   const identities = new Set<string>();
   for (const result of results) {
     const identity = identify(result, identities);
+    const own = devicesOf(device).find(({ name }) => name === result.device) ?? device;
     complete = (allure): void => {
       describe(allure, result, identity);
+      allure.attachments = attachmentsOf(result, own).map((attachment) => store(attachment, resultsDir));
       pageIds.set(result, createHash('md5').update(allure.uuid).digest('hex'));
     };
-    reporter.handleTask(toTask(result, devicesOf(device).find(({ name }) => name === result.device) ?? device));
+    reporter.handleTask(toTask(result));
   }
   if (hasSpecs(run)) attachConformance(run, resultsDir);
   return pageIds;
 }
 
+/** Not through allure-vitest, which waits for the disk after each of thousands of files. */
+function store(
+  { name, content, type, extension }: Attachment,
+  resultsDir: string,
+): AllureResult['attachments'][number] {
+  const source = `${randomUUID()}-attachment${extension}`;
+  writeFileSync(join(resultsDir, source), content);
+  return { name, type, source };
+}
+
 /** For an Allure server, and for a report that is passed on without the page beside it. */
 function attachConformance(run: Run, resultsDir: string): void {
-  const source = `${randomUUID()}-attachment.html`;
+  const source = `conformance-${randomUUID()}-attachment.html`;
   const attachments = [{ name: 'Conformance by RFC section', type: 'text/html', source }];
   writeFileSync(join(resultsDir, source), renderConformancePage(run));
   writeFileSync(join(resultsDir, `${randomUUID()}-globals.json`), JSON.stringify({ attachments, errors: [] }));
@@ -70,14 +82,14 @@ function identify({ project, spec, suite, groups, title }: TestResult, taken: Se
   return identity;
 }
 
-function toTask(result: TestResult, device: DeviceInfo | undefined): RunnerTask {
+function toTask(result: TestResult): RunnerTask {
   const steps = result.journal ? stepsOf(result.journal).flatMap(stepMessages) : [];
   const task = {
     type: 'test',
     mode: 'run',
     name: result.title,
     file: { filepath: result.file },
-    meta: { allureRuntimeMessages: [...steps, ...attachmentsOf(result, device)] },
+    meta: { allureRuntimeMessages: steps },
     result: { state: ['skipped', 'known'].includes(result.status) ? 'skip' : 'pass', startTime: result.start },
   };
   return task as unknown as RunnerTask;
