@@ -2,6 +2,7 @@ import { HttpEndpoint } from '#http';
 import { MessageBuilder, SipEndpoint, SipMessage, Template } from '#sip';
 import * as api from 'offhook';
 import * as config from 'offhook/config';
+import * as procedures from 'offhook/procedures';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { mediaMatchers } from '../packages/vitest/matchers/media.ts';
@@ -32,6 +33,8 @@ test('the public API is what has been released', async () => {
     offhook: Object.keys(api).toSorted(),
     offhookTypes: typesOf('packages/vitest/index.ts').toSorted(),
     'offhook/config': Object.keys(config).toSorted(),
+    'offhook/procedures': Object.keys(procedures).toSorted(),
+    procedureTypes: typesOf('suites/procedures/index.ts').toSorted(),
     matchers: Object.keys({ ...messageMatchers, ...partyMatchers, ...mediaMatchers }).toSorted(),
     ...Object.fromEntries(
       [SipEndpoint, HttpEndpoint, MessageBuilder, Template, SipMessage].map((type) => [type.name, membersOf(type)]),

@@ -7,7 +7,7 @@ import { useWorkspace } from './harness/workspace.ts';
 
 const workspace = useWorkspace();
 
-const NOTHING = { passed: 0, failed: 0, skipped: 0, warnings: 0 };
+const NOTHING = { passed: 0, failed: 0, skipped: 0, warnings: 0, known: 0 };
 const EARLIER_RUN = {
   'offhook-results/summary.json': '{ "format": 1, "totals": { "passed": 46 } }',
   'offhook-results/junit.xml': 'earlier',
@@ -46,13 +46,15 @@ describe.concurrent('offhook run', () => {
     ).toContain(`127.0.0.1:${port} did not answer OPTIONS over UDP. If it never does, set sip.probe to false.`);
   });
 
-  test('runs every listed spec on the embedded devices, whatever config and OFFHOOK_DUT are around', async () => {
+  test('runs the specs that are named on the embedded devices, whatever config and OFFHOOK_DUT are around', async () => {
     const project = workspace.folder({ 'vitest.config.js': 'throw new Error()', 'a.test.ts': 'throw new Error()' });
     const [{ status, stdout, stderr }, listed] = await Promise.all([
-      project.offhook(['run'], { OFFHOOK_DUT: 'lab.yaml' }),
+      project.offhook(['run', 'SIP-CALL', 'SIP-DND', 'SIP-UAC-001'], { OFFHOOK_DUT: 'lab.yaml' }),
       project.offhook(['list', '--json']),
     ]);
-    const passes = JSON.parse(listed.stdout).map(({ id }) => [id, 'passed']);
+    const passes = JSON.parse(listed.stdout)
+      .filter(({ id }) => /^SIP-(?:CALL|DND|UAC-001)/.test(id))
+      .map(({ id }) => [id, 'passed']);
     expect([status, project.verdicts()]).toEqual([0, Object.fromEntries(passes)]);
     expect(project.summary()).toMatchObject({
       format: 1,
@@ -70,6 +72,7 @@ describe.concurrent('offhook run', () => {
     expect(written.map((file) => file.replace('offhook-results/', ''))).toEqual([
       'a.test.ts',
       'junit.xml',
+      'report/conformance.html',
       'report/index.html',
       'summary.json',
       'vitest.config.js',

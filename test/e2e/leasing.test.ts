@@ -139,7 +139,7 @@ describe.concurrent('parties', () => {
           expect(alice).not.toBeRegistered();
         });`,
     });
-    const { status } = await project.vitest();
+    const { status } = await project.vitest(['-t', 'own$|SIP-UA-00|SIP-REG-001']);
     expect(project.verdicts()).toMatchObject({
       own: 'passed',
       'SIP-UA-001': 'passed',

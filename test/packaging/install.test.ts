@@ -126,8 +126,8 @@ describe.concurrent.for([
     await npx(project, 'offhook', 'init');
   });
 
-  test.sequential('offhook run sip-core passes', async () => {
-    expectSuitePassed(project, await npx(project, 'offhook', 'run', 'sip-core'));
+  test.sequential('offhook run passes specs of both suites, on all three devices', async () => {
+    expectSuitePassed(project, await npx(project, 'offhook', 'run', 'SIP-REG-00', 'SIP-CALL', 'SIP-UA-00', 'SIP-PARK'));
   });
 
   test.sequential('after offhook init, vitest run passes', async () => {
