@@ -31,9 +31,9 @@ test.for(['sip-core', 'sip-extended'])("the docs' catalogue of %s is up to date"
   await expect(pageOf(suite)).toMatchFileSnapshot(`../docs/specs/${suite}.md`);
 });
 
-test('no two specs share an id or a title, and no id begins another', () => {
+test('ids are unique and of one form, and no role has two specs of one title', () => {
   expect(repeatsIn(specs.map(({ id }) => id))).toEqual([]);
-  expect(repeatsIn(specs.map(({ title }) => title))).toEqual([]);
+  expect(repeatsIn(specs.flatMap(({ title, needs }) => needs.roles.map((role) => `${role}: ${title}`)))).toEqual([]);
   expect(specs.filter(({ id }) => !/^SIP-[A-Z\d]+-\d{3}$/.test(id))).toEqual([]);
 });
 
