@@ -12,7 +12,10 @@ const accounts = (range) => ({ accounts: [{ range, password: 'offhook' }] });
 /** Asserts that the run passed, and shows what did not. */
 function expectAllPassed(project, { status }, count) {
   expect(Object.entries(project.verdicts()).filter(([, verdict]) => verdict !== 'passed')).toEqual([]);
-  expect([status, project.summary().totals]).toEqual([0, { passed: count, failed: 0, skipped: 0, warnings: 0 }]);
+  expect([status, project.summary().totals]).toEqual([
+    0,
+    { passed: count, failed: 0, known: 0, skipped: 0, warnings: 0 },
+  ]);
 }
 
 /** Answers with the path that was asked for. A request to /meet waits for the next one. */
@@ -139,7 +142,7 @@ describe.concurrent('parties', () => {
           expect(alice).not.toBeRegistered();
         });`,
     });
-    const { status } = await project.vitest(['-t', 'own$|SIP-UA-00|SIP-REG-001']);
+    const { status } = await project.vitest(['-t', 'own$|SIP-UA-001|SIP-REG-001']);
     expect(project.verdicts()).toMatchObject({
       own: 'passed',
       'SIP-UA-001': 'passed',

@@ -80,7 +80,10 @@ describe.concurrent('in a test', () => {
 describe.concurrent('in a spec', () => {
   let run, results, verdicts;
   beforeAll(async () => {
-    const project = workspace.project({ 'a.test.ts': caseFile('specs') });
+    const project = workspace.project({
+      'a.test.ts': caseFile('specs'),
+      'vitest.config.js': config({ dut: (await workspace.device()).profile() }),
+    });
     run = await project.vitest();
     [results, verdicts] = [project.results(), project.verdicts()];
   });
@@ -99,7 +102,7 @@ describe.concurrent('in a spec', () => {
   test.for([
     ['SHOULD-EXPECT', 'the status: expected 200 to be 486'],
     ['SHOULD-MATCHER', 'Service-Route'],
-    ['SHOULD-POLL', 'to be in a call'],
+    ['SHOULD-WAIT', 'to be in a call'],
     ['SHOULD-BUSY', '486'],
     ['SHOULD-CHANNEL', 'on hold'],
   ])('%s passes with a warning that cites its rule', ([id, text]) => {
@@ -169,7 +172,10 @@ describe.concurrent('a run', () => {
         spec({ id: 'LAB-1', title: 'it', rule: 'RFC 3261', features: ['voicemail'] }, async () => {});`,
     });
     const { status, output } = await project.vitest();
-    expect([status, project.summary().totals]).toEqual([2, { passed: 0, failed: 0, skipped: 1, warnings: 0 }]);
+    expect([status, project.summary().totals]).toEqual([
+      2,
+      { passed: 0, failed: 0, known: 0, skipped: 1, warnings: 0 },
+    ]);
     expect(output).toContain('No test was executed (1 test skipped), so this run does not pass.');
   });
 

@@ -60,7 +60,7 @@ describe.concurrent('Vitest', () => {
     });
     const { status, output } = await project.vitest(['-t', 'SIP-REG-001']);
     const failure = failureOf(output, 'is accepted and listed');
-    const [, file, line] = /❯ (\S+\/registration\.spec\.ts):(\d+)/.exec(failure);
+    const [, file, line] = /❯ (\S+\/registrar\/bindings\.spec\.ts):(\d+)/.exec(failure);
     expect([status, project.read(file).split('\n')[line - 1]]).toEqual([
       1,
       expect.stringContaining('alice.register()'),

@@ -1,4 +1,5 @@
 import { expect, scenario, sip, spec } from 'offhook';
+import { eventually } from 'offhook/procedures';
 
 const rule = 'RFC 3261 §10.3';
 
@@ -22,9 +23,9 @@ spec({ id: 'SHOULD-MATCHER', title: 'warns', rule, level: 'SHOULD' }, async ({ e
   expect(message).toHaveHeader('Service-Route');
 });
 
-spec({ id: 'SHOULD-POLL', title: 'warns', rule, level: 'SHOULD' }, async ({ endpoints }) => {
+spec({ id: 'SHOULD-WAIT', title: 'warns', rule, level: 'SHOULD' }, async ({ endpoints }) => {
   const [alice] = await endpoints.sip('alice');
-  await expect.poll(() => alice, { timeout: 100 }).toBeInCall();
+  await eventually(() => expect(alice).toBeInCall());
 });
 
 spec({ id: 'SHOULD-BUSY', title: 'warns while a step runs', rule, level: 'SHOULD' }, async ({ endpoints }) => {
