@@ -1,19 +1,14 @@
-import { expect, type Call, type SipEndpoint } from 'offhook';
+import { expect, type Call, type SipEndpoint, type SipMessage } from 'offhook';
 import { FINAL } from './calls.ts';
 
-/** After this long with no final response, the caller should be hearing why. */
-const PATIENCE = '5s';
+/** A party that is rung in error is rung at once, and the failure need not wait for the caller's timeout. */
+const FIRST_LOOK = '3s';
 /** A refusal may overtake an INVITE that the device has sent all the same. */
 const STRAGGLING = '300ms';
+const WAITING = { expect: FINAL, resolve: { Timeout: 'SUCCESS' } } as const;
 
-/** An announcement may end, and its call with it, while it is listened to. */
-async function whileItLasts(call: Call, check: Promise<void>): Promise<void> {
-  const { state } = call;
-  try {
-    await check;
-  } catch (error) {
-    if (call.state === state) throw error;
-  }
+function isTalking({ calls }: SipEndpoint): boolean {
+  return calls.some(({ state }) => state === 'connected');
 }
 
 async function leave(party: SipEndpoint, call: Call): Promise<void> {
@@ -23,32 +18,34 @@ async function leave(party: SipEndpoint, call: Call): Promise<void> {
 }
 
 /**
- * Makes a call that must neither ring at any of `spared` nor let the caller hear them, and ends it. The device may
- * refuse it, answer it as voice mail does, or play an announcement as early media.
+ * Makes a call that must neither ring at any of `spared` nor be joined to them, and ends it. The device may refuse it,
+ * answer it as voice mail does, or leave it with an announcement or ringback. Gives the final response, if one came.
  */
 export async function callInVain(
   caller: SipEndpoint,
   target: SipEndpoint | string,
   spared: readonly SipEndpoint[],
   options?: Parameters<SipEndpoint['dial']>[1],
-): Promise<void> {
+): Promise<SipMessage | undefined> {
   const before = spared.map(({ calls }) => calls.length);
   const expectNoneCalled = (): void => {
     const called = spared.filter(({ calls }, index) => calls.length !== before[index]).map(({ name }) => name);
     expect(called, `who was rung by ${caller.name}'s call, and should not have been`).toEqual([]);
   };
   const { call } = await caller.dial(target, options);
-  const { output } = await caller
-    .waitAnswer({ call, expect: FINAL, timeout: PATIENCE, resolve: { Timeout: 'SUCCESS' } })
-    .allow('Timeout');
+  let waited = await caller.waitAnswer({ call, ...WAITING, timeout: FIRST_LOOK }).allow('Timeout');
+  if (waited.output === 'Timeout') {
+    expectNoneCalled();
+    waited = await caller.waitAnswer({ call, ...WAITING }).allow('Timeout');
+  }
   await caller.sleep(STRAGGLING);
   expectNoneCalled();
-  if (output === 'Timeout' && call.state !== 'ended') {
-    const told = expect(caller, 'a call with no final response needs an announcement').not.toHearSilence({ call });
-    await whileItLasts(call, told);
-  }
-  if (call.state === 'connected' && spared.length > 0)
-    await whileItLasts(call, expect(caller).not.toHear(spared, { call, timeout: 0 }));
+  // It is they who listen, since an announcement may hang up on the caller at any moment.
+  if (call.state === 'connected')
+    await Promise.all(
+      spared.filter(isTalking).map((party) => expect(party).not.toHear(caller, { timeout: 0, for: '2s' })),
+    );
   await leave(caller, call);
   expectNoneCalled();
+  return waited.output === 'OK' ? waited.message : undefined;
 }

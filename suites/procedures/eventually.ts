@@ -1,16 +1,18 @@
 import { setTimeout } from 'node:timers/promises';
 
-const ATTEMPTS = 200;
+const PATIENCE = 10_000;
 const PAUSE = 50;
 
 /** Repeats an assertion for ten seconds. `expect.poll` will not do: it loses its test when specs run side by side. */
-export async function eventually(assertion: () => void): Promise<void> {
-  for (let attempt = 1; attempt < ATTEMPTS; attempt += 1) {
+export async function eventually(assertion: () => unknown): Promise<void> {
+  const deadline = performance.now() + PATIENCE;
+  while (performance.now() < deadline) {
     try {
-      return assertion();
+      await assertion();
+      return;
     } catch {
       await setTimeout(PAUSE);
     }
   }
-  assertion();
+  await assertion();
 }

@@ -2,9 +2,6 @@
 export { callInVain } from './call-in-vain.ts';
 export { connect, consult, FINAL, ifCalled, REFUSAL, type Connected } from './calls.ts';
 export { expectConversations } from './conversations.ts';
-export { dialogInfo, watchDialogs, type DialogWatch, type WatchedDialog } from './dialog-state.ts';
 export { eventually } from './eventually.ts';
 export { park, pickUp } from './parking.ts';
 export { attendedTransfer, blindTransfer, dialogId, takeOver } from './transfers.ts';
-export { Watch } from './watch.ts';
-export { xmlBody, type XmlElement } from './xml.ts';

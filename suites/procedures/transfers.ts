@@ -50,6 +50,12 @@ export function dialogId({ id, localTag, remoteTag }: Call): string {
   return `${id};to-tag=${remoteTag};from-tag=${localTag}`;
 }
 
+function latestCall({ name, calls }: SipEndpoint): Call {
+  const call = calls.at(-1);
+  if (!call) throw new Error(`${name} has no call to take over.`);
+  return call;
+}
+
 /**
  * The newcomer takes the leaver's place in its latest call, by an INVITE with Replaces to the party that stays. A B2BUA
  * may make the swap itself, and then that party sees no INVITE. `replaces` names the call, if not by the leaver's view.
@@ -58,7 +64,7 @@ export async function takeOver(
   newcomer: SipEndpoint,
   leaver: SipEndpoint,
   stayer: SipEndpoint,
-  replaces: string = dialogId(leaver.calls.at(-1) as Call),
+  replaces: string = dialogId(latestCall(leaver)),
 ): Promise<void> {
   const calling = newcomer.makeCall(stayer, { headers: { Replaces: replaces, 'Referred-By': `<${leaver.uri}>` } });
   await Promise.all([calling, ifCalled(stayer, calling, (call) => answerReplacement(stayer, call))]);

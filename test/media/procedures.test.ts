@@ -1,5 +1,5 @@
 import { expect } from 'offhook';
-import { blindTransfer, callInVain, connect, expectConversations, ifCalled } from 'offhook/procedures';
+import { blindTransfer, callInVain, connect, eventually, expectConversations, ifCalled } from 'offhook/procedures';
 import { complaintOf, test } from './support.ts';
 
 // What real devices do, and the embedded ones do not. The party `device` plays their part.
@@ -8,27 +8,31 @@ const ANNOUNCING = { for: '1min', background: true };
 
 test('a call in vain may be answered by an announcement', async ({ rig }) => {
   const [alice, bob, device] = await rig.proxied('alice', 'bob', 'device');
-  await Promise.all([callInVain(alice, device, [bob]), device.receiveCall().waitEndCall()]);
+  const [response] = await Promise.all([callInVain(alice, device, [bob]), device.receiveCall().waitEndCall()]);
+  expect(response).toHaveStatus(200);
   expect(alice).toBeIdle();
 });
 
-test('the announcement may hang up while it is listened to', async ({ rig }) => {
-  const [alice, bob, device] = await rig.proxied('alice', 'bob', 'device');
+test('the announcement may hang up while the spared parties listen', async ({ rig }) => {
+  const [alice, bob, carol, device] = await rig.proxied('alice', 'bob', 'carol', 'device');
+  await connect(bob, carol);
   await Promise.all([callInVain(alice, device, [bob]), device.receiveCall().endCall({ delay: 700 })]);
   expect(alice.calls[0].endedBy).toBe('remote');
 });
 
-test('the announcement may be early media that never ends', async ({ rig }) => {
+test('a long announcement in early media is heard out', async ({ rig }) => {
   const [alice, bob, device] = await rig.proxied('alice', 'bob', 'device');
-  const announcing = device.ring({ earlyMedia: true }).talk('announcement', ANNOUNCING);
-  await Promise.all([callInVain(alice, device, [bob]), announcing.waitCancel()]);
-  expect(alice).toBeIdle();
+  const announcing = device.ring({ earlyMedia: true }).talk('announcement', ANNOUNCING).sleep('4s').rejectCall(480);
+  const [response] = await Promise.all([callInVain(alice, device, [bob]), announcing]);
+  expect(response).toHaveStatus(480);
 });
 
-test('a call in vain must not ring on in silence', async ({ rig }) => {
+test('early media that never ends is no final response', { timeout: 60_000 }, async ({ rig }) => {
   const [alice, device] = await rig.proxied('alice', 'device');
-  const [complaint] = await Promise.all([complaintOf(callInVain(alice, device, [])), device.ring()]);
-  expect(complaint).toContain('a call with no final response needs an announcement');
+  const announcing = device.ring({ earlyMedia: true }).talk('announcement', ANNOUNCING).waitCancel({ timeout: '1min' });
+  const [response] = await Promise.all([callInVain(alice, device, []), announcing]);
+  expect(response).toBeUndefined();
+  expect(alice).toBeIdle();
 });
 
 test('a call in vain must not ring at a spared party, even if it is refused', async ({ rig }) => {
@@ -65,4 +69,10 @@ test('expectConversations fails for parties that are grouped wrongly', async ({ 
     expect.stringContaining('alice hears bob'),
   ]);
   await expect(expectConversations([alice])).rejects.toThrow('at least two parties');
+});
+
+test('eventually repeats an assertion that is asynchronous', async () => {
+  let attempts = 0;
+  await eventually(async () => expect(await Promise.resolve((attempts += 1))).toBe(3));
+  expect(attempts).toBe(3);
 });

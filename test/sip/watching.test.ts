@@ -1,6 +1,7 @@
 import { request } from '#sip';
-import { Watch, watchDialogs } from 'offhook/procedures';
 import { expect } from 'vitest';
+import { watchDialogs } from '../../suites/sip-extended/events/dialog-state.ts';
+import { Watch } from '../../suites/sip-extended/events/watch.ts';
 import { test } from '../support/rig.ts';
 
 const document = (state, dialogs) =>

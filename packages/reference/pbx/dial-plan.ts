@@ -6,7 +6,7 @@ import type { Service } from './services.ts';
 import type { Switchboard } from './switchboard.ts';
 
 /** Milliseconds of ringing before a call is forwarded, or find-me goes on. */
-export const NO_ANSWER_TIME = 3000;
+export const NO_ANSWER_TIME = 8000;
 export const LONGEST_RINGING = 180_000;
 /** Of one call: forwardings in a row, and users and contacts in all. */
 export const MOST_FORWARDINGS = 5;

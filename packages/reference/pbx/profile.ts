@@ -48,6 +48,7 @@ const FEATURES = [
   'callerId',
   'assertedIdentity',
   'privacy',
+  'multipart',
 ];
 
 export function provisioned(service: Service): { readonly account: string; readonly targets: string[] } {

@@ -9,7 +9,7 @@ import { Phone } from './phone.ts';
 export const PHONE_USER = NUMBERS.answer;
 const PASSWORD = 'offhook';
 const SESSION_INTERVAL = 10;
-const FEATURES = ['messaging', 'prack', 'update', 'sessionTimers', 'srtp', 'transfer', 'replaces'];
+const FEATURES = ['messaging', 'prack', 'update', 'sessionTimers', 'srtp', 'transfer', 'replaces', 'multipart'];
 
 const SETTINGS = mergeSettings(DEFAULT_SETTINGS, {
   // It judges requests by its own rules, and puts up with what it can use of a response.

@@ -1,6 +1,6 @@
 import { expect, spec } from 'offhook';
-import { connect } from 'offhook/procedures';
-import { anonymously, callAnonymously, naming, tryCall } from './caller.ts';
+import { callInVain, connect } from 'offhook/procedures';
+import { anonymously, callAnonymously, naming } from './caller.ts';
 
 const roles = ['b2bua', 'proxy'] as const;
 const answering = { name: 'bob', autoAnswer: true } as const;
@@ -10,7 +10,7 @@ spec(
   {
     id: 'SIP-ID-010',
     title: 'an anonymous call has audio, and can be ended by the callee',
-    rule: 'RFC 3261 §8.1.1.3; RFC 3323 §4.1.1.3',
+    rule: 'RFC 3261 §8.1.1.3; RFC 3261 §12.2.1.1',
     roles,
   },
   async ({ endpoints, dut }) => {
@@ -25,7 +25,7 @@ spec(
   {
     id: 'SIP-ID-011',
     title: 'the device does not give away who an anonymous caller is',
-    rule: 'RFC 3325 §7; RFC 3323 §4.1.1.3',
+    rule: 'RFC 3325 §7; RFC 3261 §8.1.1.3',
     roles,
     features: ['privacy'],
   },
@@ -40,7 +40,7 @@ spec(
   {
     id: 'SIP-ID-012',
     title: 'a user whose identity is hidden is not shown to the callee, from the INVITE to the BYE',
-    rule: 'RFC 3323 §5.3; RFC 3325 §7',
+    rule: 'RFC 3325 §7; RFC 3261 §8.1.1.3',
     roles,
     services: ['hideIdentity'],
   },
@@ -65,7 +65,7 @@ spec(
   {
     id: 'SIP-ID-013',
     title: 'a user who rejects anonymous calls is not rung by one, but is by any other',
-    rule: 'RFC 5079 §3',
+    rule: 'RFC 5359 §2.13; RFC 3261 §8.1.1.3',
     roles,
     services: ['rejectAnonymous'],
   },
@@ -73,9 +73,7 @@ spec(
     const [alice, bob, carol] = await endpoints.sip('alice', answering, screened);
     await callAnonymously(dut, alice, bob);
     await alice.endCall().makeCall(carol).endCall();
-    // It may be refused with 433 or another status, or be answered with an announcement.
-    await tryCall(alice, carol, anonymously(alice));
-    await carol.sleep('1s');
-    expect(carol.calls.length, 'the calls that rang carol, of which one had a name').toBe(1);
+    expect(carol.calls, 'the calls with a name that rang carol').toHaveLength(1);
+    await callInVain(alice, carol, [carol], { headers: anonymously(alice) });
   },
 );

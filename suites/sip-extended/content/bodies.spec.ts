@@ -3,14 +3,18 @@ import { connect, FINAL } from 'offhook/procedures';
 import { expectCallWorks, lineThrough, madeOf, OPTIONAL_PART, UNKNOWN_TYPE, unknownPart } from './multipart.ts';
 
 /** The roles in which a device reads a body itself. */
-const userAgents = ['b2bua', 'ua'] as const;
+const userAgents = { roles: ['b2bua', 'ua'], numbers: { ua: ['answer'] } } as const;
+/** One that knows only RFC 3261 may refuse any multipart body with 415 (RFC 5621 §4.2). */
+const features = { b2bua: ['multipart'], ua: ['multipart'] } as const;
 
 spec(
   {
     id: 'SIP-BODY-001',
     title: 'a call works when its offer has an unknown, optional part beside it',
     rule: 'RFC 5621 §4.2; RFC 5621 §8.1',
+    ...userAgents,
     roles: ['b2bua', 'proxy', 'ua'],
+    features,
   },
   async ({ endpoints, dut }) => {
     await expectCallWorks(await lineThrough(dut, endpoints), { parts: [OPTIONAL_PART] });
@@ -22,7 +26,8 @@ spec(
     id: 'SIP-BODY-002',
     title: 'the offer is found by its type, not by its place or its looks',
     rule: 'RFC 5621 §4.2; RFC 3261 §7.4.1',
-    roles: userAgents,
+    ...userAgents,
+    features,
   },
   async ({ endpoints, dut }) => {
     const lookalike = unknownPart('render;handling=optional', 'v=0\r\ns=not an offer\r\n');
@@ -35,7 +40,8 @@ spec(
     id: 'SIP-BODY-003',
     title: 'an offer inside a nested multipart is found',
     rule: 'RFC 5621 §4.2',
-    roles: userAgents,
+    ...userAgents,
+    features,
   },
   async ({ endpoints, dut }) => {
     const headers = { 'Content-Disposition': 'render;handling=required' };
@@ -49,7 +55,8 @@ spec(
     id: 'SIP-BODY-004',
     title: 'of alternative session descriptions, the one that is understood is answered',
     rule: 'RFC 5621 §4.2; RFC 5621 §6.1',
-    roles: userAgents,
+    ...userAgents,
+    features,
   },
   async ({ endpoints, dut }) => {
     const { alice, callee } = await lineThrough(dut, endpoints);
@@ -68,7 +75,7 @@ spec(
     title: 'a call with a required part that is not understood is refused with 415',
     rule: 'RFC 5621 §8.4; RFC 3261 §8.2.3',
     level: 'SHOULD',
-    roles: userAgents,
+    ...userAgents,
   },
   async ({ endpoints, dut }) => {
     const { alice, callee } = await lineThrough(dut, endpoints);
@@ -87,6 +94,7 @@ spec(
     title: 'a call works when its answer is one part of a multipart body',
     rule: 'RFC 5621 §4.2',
     roles: ['b2bua', 'proxy'],
+    features: { b2bua: features.b2bua },
   },
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');

@@ -7,11 +7,11 @@ type Headers = Readonly<Record<string, string>>;
 /** The headers from which a phone takes what it shows of the caller. */
 const SHOWN = ['From', 'P-Asserted-Identity', 'Remote-Party-ID'];
 
-export function fromHeader(address: string): Headers {
+function fromHeader(address: string): Headers {
   return { From: `${address};tag=${randomUUID().slice(0, 8)}` };
 }
 
-/** RFC 3323 §4.1.1.3. The network, and it alone, is told who calls (RFC 3325 §6). */
+/** RFC 3261 §8.1.1.3. The network, and it alone, is told who calls (RFC 3325 §6). */
 export function anonymously({ uri }: SipEndpoint): Headers {
   const from = fromHeader('"Anonymous" <sip:anonymous@anonymous.invalid>');
   return { ...from, Privacy: 'id', 'P-Preferred-Identity': `<${uri}>` };
@@ -19,13 +19,16 @@ export function anonymously({ uri }: SipEndpoint): Headers {
 
 /** Those of the headers that have the party's number, as their name or as the user of their URI. */
 export function naming({ user }: SipEndpoint, message: SipMessage, names: readonly string[] = SHOWN): string[] {
-  // A tag, a host, a port or a longer number may have the same digits by chance.
+  // A tag, a host or a port may have the same digits by chance.
   const words = (value: string): string[] => (value.split(/[@>]|;\s*tag\s*=/i, 1)[0] ?? '').split(/[\s"<:;]+/);
   const spellings = [user, encodeURIComponent(user)];
+  // A device may give an extension as a full telephone number.
+  const isNumber = (word: string): boolean =>
+    spellings.includes(word) || (/^\+?\d{7,}$/.test(word) && word.endsWith(user));
   return names.flatMap((name) =>
     message
       .headers(name)
-      .filter((value) => spellings.some((spelling) => words(value).includes(spelling)))
+      .filter((value) => words(value).some(isNumber))
       .map((value) => `${name}: ${value}`),
   );
 }

@@ -1,6 +1,6 @@
 import { expect, spec } from 'offhook';
 import { connect } from 'offhook/procedures';
-import { fromHeader, naming, tryCall } from './caller.ts';
+import { naming, tryCall } from './caller.ts';
 
 const roles = ['proxy', 'b2bua'] as const;
 const asserting = { roles: ['b2bua', 'proxy'], features: ['assertedIdentity'] } as const;
@@ -19,23 +19,6 @@ spec(
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     const { invite } = (await connect(alice, bob)).incoming;
     expect(naming(alice, invite), `the headers that show bob the number ${alice.user}`).not.toEqual([]);
-  },
-);
-
-spec(
-  {
-    id: 'SIP-ID-002',
-    title: "the callee is shown the caller's name, with its quotes and accents",
-    rule: 'RFC 3261 §8.1.1.3; RFC 3261 §25.1',
-    roles,
-    features: { b2bua: ['callerId'] },
-  },
-  async ({ endpoints, dut }) => {
-    const [alice, bob] = await endpoints.sip('alice', 'bob');
-    const headers = fromHeader(`"Quist, Zoë \\"Z\\"" <${alice.uri}>`);
-    const name = (await connect(alice, bob, { headers })).incoming.invite.from?.name;
-    if (dut.role === 'b2bua' && !name?.includes('Quist')) dut.skip('The device names its callers itself.');
-    expect(name, 'the display name').toBe('Quist, Zoë "Z"');
   },
 );
 

@@ -87,6 +87,7 @@ spec(
     rule: 'RFC 3428 §7',
     roles: ['ua', 'b2bua'],
     features,
+    numbers: { ua: ['answer'] },
   },
   async ({ endpoints, dut }) => {
     const [alice, bob] = await endpoints.sip('alice', { name: 'bob', autoAnswer: true });
@@ -118,6 +119,7 @@ spec(
     rule: 'RFC 3261 §8.2.3; RFC 3428 §7',
     roles: ['ua'],
     features,
+    numbers: ['answer'],
   },
   async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip('alice');

@@ -1,5 +1,6 @@
 import { expect, spec, type SipMessage } from 'offhook';
-import { connect, dialogInfo, watchDialogs } from 'offhook/procedures';
+import { connect } from 'offhook/procedures';
+import { dialogInfo, watchDialogs } from './dialog-state.ts';
 
 const needs = { roles: ['b2bua', 'proxy'], features: ['dialogEvents'] } as const;
 /** Another device of Bob's. Anyone else may be told no more than whether he is busy (RFC 4235 §3.7.2). */

@@ -1,5 +1,6 @@
 import { expect, request, type SipEndpoint, type SipMessage } from 'offhook';
-import { FINAL, Watch } from 'offhook/procedures';
+import { FINAL } from 'offhook/procedures';
+import { Watch } from './watch.ts';
 
 const TYPE = 'application/simple-message-summary';
 

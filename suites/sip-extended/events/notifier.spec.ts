@@ -1,16 +1,14 @@
 import { expect, request, spec, subscribe } from 'offhook';
 import { FINAL } from 'offhook/procedures';
 import { PIDF, PRESENCE_SERVERS, publishNote, untilShown, watchNotes } from './presence.ts';
-import { ask, grantedBy, NOTIFIERS, resubscribe, subjectAt, subscribeByHand, TERMINATED } from './subscribing.ts';
-
-const roles = NOTIFIERS;
+import { ask, grantedBy, NOTIFIER, resubscribe, subjectAt, subscribeByHand, TERMINATED } from './subscribing.ts';
 
 spec(
   {
     id: 'SIP-EVENT-010',
     title: 'an accepted subscription is confirmed at once by a NOTIFY in its dialog',
     rule: 'RFC 6665 §4.2.1.2; RFC 6665 §4.4.1',
-    roles,
+    ...NOTIFIER,
   },
   async ({ endpoints, dut }) => {
     const { alice, resource, event } = await subjectAt(dut, endpoints);
@@ -24,7 +22,7 @@ spec(
     id: 'SIP-EVENT-011',
     title: 'a subscription is granted for no longer than was asked',
     rule: 'RFC 6665 §4.2.1.1; RFC 6665 §3.1.1',
-    roles,
+    ...NOTIFIER,
   },
   async ({ endpoints, dut }) => {
     const { asked, response } = await subscribeByHand(await subjectAt(dut, endpoints), 30);
@@ -39,14 +37,16 @@ spec(
     id: 'SIP-EVENT-012',
     title: 'a NOTIFY tells how much of the subscription is left, and does not lengthen it',
     rule: 'RFC 6665 §4.2.2',
-    roles,
+    ...NOTIFIER,
   },
   async ({ endpoints, dut }) => {
     const { alice, resource, event } = await subjectAt(dut, endpoints);
     const { message, notification } = await alice.subscribe(resource, event);
-    expect(notification).toHaveHeader('Subscription-State', /^(?:active|pending)\s*(?:;.*)?;\s*expires\s*=/i);
-    const left = Number(/;\s*expires\s*=\s*(\d+)/i.exec(notification?.header('Subscription-State') ?? '')?.[1]);
-    expect(left, 'the expires of Subscription-State').toBeLessThanOrEqual(grantedBy(message));
+    expect(notification).toHaveHeader('Subscription-State', /^(?:active|pending)\b/i);
+    const left = /;\s*expires\s*=\s*(\d+)/i.exec(notification?.header('Subscription-State') ?? '')?.[1];
+    // RFC 3265 §3.2.2, which many notifiers still follow, only recommends the parameter.
+    if (left === undefined) dut.warn('Subscription-State has no expires (RFC 6665 §4.2.2)');
+    else expect(Number(left), 'the expires of Subscription-State').toBeLessThanOrEqual(grantedBy(message));
   },
 );
 
@@ -55,7 +55,7 @@ spec(
     id: 'SIP-EVENT-013',
     title: 'a refresh is accepted, and confirmed by another NOTIFY',
     rule: 'RFC 6665 §4.2.1.2; RFC 6665 §4.2.1.4',
-    roles,
+    ...NOTIFIER,
   },
   async ({ endpoints, dut }) => {
     const subject = await subjectAt(dut, endpoints);
@@ -73,7 +73,7 @@ spec(
     id: 'SIP-EVENT-014',
     title: 'unsubscribing brings a last NOTIFY, which says terminated',
     rule: 'RFC 6665 §4.2.1.4; RFC 6665 §4.1.2.3',
-    roles,
+    ...NOTIFIER,
   },
   async ({ endpoints, dut }) => {
     const { alice, resource, event } = await subjectAt(dut, endpoints);
@@ -86,7 +86,7 @@ spec(
     id: 'SIP-EVENT-015',
     title: 'a SUBSCRIBE with Expires 0 fetches the state, and leaves no subscription',
     rule: 'RFC 6665 §4.4.3; RFC 6665 §4.2.1.2',
-    roles,
+    ...NOTIFIER,
   },
   async ({ endpoints, dut }) => {
     const subject = await subjectAt(dut, endpoints);
@@ -102,7 +102,7 @@ spec(
     title: 'a SUBSCRIBE to an unknown event package is refused with 489',
     rule: 'RFC 6665 §4.2.1.1',
     level: 'SHOULD',
-    roles,
+    ...NOTIFIER,
   },
   async ({ endpoints, dut }) => {
     const { alice, resource, event } = await subjectAt(dut, endpoints);
@@ -116,7 +116,7 @@ spec(
     id: 'SIP-EVENT-017',
     title: 'a refresh of a subscription that has ended is refused with 481',
     rule: 'RFC 3261 §12.2.2; RFC 6665 §4.4.1',
-    roles,
+    ...NOTIFIER,
   },
   async ({ endpoints, dut }) => {
     const subject = await subjectAt(dut, endpoints);
@@ -175,12 +175,13 @@ spec(
     title: 'a notifier lists its event packages in the answer to OPTIONS',
     rule: 'RFC 6665 §4.4.4',
     level: 'SHOULD',
-    roles: ['b2bua', 'ua'],
+    roles: ['b2bua'],
+    features: ['dialogEvents'],
   },
   async ({ endpoints, dut }) => {
-    const { alice, resource, event } = await subjectAt(dut, endpoints);
-    const { message } = await alice.sendOptions(dut.role === 'ua' ? resource : undefined, { expect: FINAL });
+    const [alice] = await endpoints.sip('alice');
+    const { message } = await alice.sendOptions(undefined, { expect: FINAL });
     if (message.status >= 300) dut.skip(`The device answers OPTIONS with ${message.status}.`);
-    expect(message).toHaveHeader('Allow-Events', event);
+    expect(message).toHaveHeader('Allow-Events', 'dialog');
   },
 );

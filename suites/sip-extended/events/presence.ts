@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { expect, publish, type MessageBuilder, type SipEndpoint, type SipMessage } from 'offhook';
-import { Watch, xmlBody } from 'offhook/procedures';
 import { askFor } from './subscribing.ts';
+import { Watch } from './watch.ts';
+import { xmlBody } from './xml.ts';
 
 export const PIDF = 'application/pidf+xml';
 const NAMESPACE = 'urn:ietf:params:xml:ns:pidf';

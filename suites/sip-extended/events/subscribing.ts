@@ -10,13 +10,16 @@ import {
 } from 'offhook';
 import { FINAL } from 'offhook/procedures';
 
-/** The roles in which a device may be a notifier. */
-export const NOTIFIERS = ['b2bua', 'proxy', 'ua'] as const;
+/** The rules of RFC 6665 hold for every package, so each role is tried with the one that it most often has. */
+export const NOTIFIER = {
+  roles: ['b2bua', 'proxy'],
+  features: { b2bua: ['dialogEvents'], proxy: ['presence'] },
+} as const;
 
 /** Someone to subscribe, and something that the device notifies of. */
 export interface Subject {
   readonly alice: SipEndpoint;
-  readonly resource: SipEndpoint | string;
+  readonly resource: SipEndpoint;
   readonly event: 'presence' | 'dialog';
 }
 
@@ -27,12 +30,8 @@ export interface Asked {
   readonly response: SipMessage;
 }
 
-/** The rules of RFC 6665 hold for every package, so any will do that the profile claims. */
 export async function subjectAt(dut: Dut, endpoints: Endpoints): Promise<Subject> {
-  if (!dut.has('presence') && !dut.has('dialogEvents'))
-    dut.skip('The profile does not claim features.presence or features.dialogEvents.');
-  const event = dut.has('presence') ? 'presence' : 'dialog';
-  if (dut.role === 'ua') return { alice: (await endpoints.sip('alice'))[0], resource: dut.number('answer'), event };
+  const event = dut.role === 'proxy' ? 'presence' : 'dialog';
   // Bob refuses by himself whatever the device passes on to him.
   const [alice, bob] = await endpoints.sip('alice', { name: 'bob', autoAnswer: true });
   return { alice, resource: bob, event };

@@ -44,6 +44,8 @@ spec(
     id: 'SIP-EVENT-003',
     title: 'a proxy record-routes the NOTIFY if, and only if, it did the SUBSCRIBE',
     rule: 'RFC 6665 §4.3; RFC 6665 §4.4.1',
+    // It is a MUST there, but a proxy need know no more than RFC 3261, and RFC 3265 did not ask it.
+    level: 'SHOULD',
     ...needs,
   },
   async ({ endpoints }) => {

@@ -1,6 +1,6 @@
 import { expect, spec, type Dut, type SipMessage } from 'offhook';
 import { isStillShown, PRESENCE_SERVERS, publication, publishNote, untilShown, watchNotes } from './presence.ts';
-import { askFor, grantedBy, NOTIFIERS, resubscribe, subjectAt, subscribeByHand, TERMINATED } from './subscribing.ts';
+import { askFor, grantedBy, NOTIFIER, resubscribe, subjectAt, subscribeByHand, TERMINATED } from './subscribing.ts';
 
 const SHORT = 3;
 const LONGEST_WAIT = 60;
@@ -22,7 +22,7 @@ spec(
     title: 'a subscription that is not refreshed ends with a NOTIFY that says timeout',
     rule: 'RFC 6665 §4.2.1.4',
     level: 'SHOULD',
-    roles: NOTIFIERS,
+    ...NOTIFIER,
   },
   async ({ endpoints, dut }) => {
     const subject = await subjectAt(dut, endpoints);
@@ -44,7 +44,7 @@ spec(
     id: 'SIP-EVENT-031',
     title: 'a refreshed subscription outlives its first interval',
     rule: 'RFC 6665 §4.2.1.4',
-    roles: NOTIFIERS,
+    ...NOTIFIER,
   },
   async ({ endpoints, dut }) => {
     const subject = await subjectAt(dut, endpoints);

@@ -1,6 +1,6 @@
 import { expect, refer, spec } from 'offhook';
 import { blindTransfer, connect } from 'offhook/procedures';
-import { PLANNED, REFER_NOTIFY, roles, transferInVain } from './common.ts';
+import { PLANNED, REFER_NOTIFY, requireRefusal, roles, transferInVain } from './common.ts';
 
 const features = { b2bua: ['transfer'] } as const;
 // Many a PBX lets go of the transferor as soon as it has the REFER, so going back to the call is a claim of its own.
@@ -80,6 +80,7 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
+    await Promise.all([requireRefusal(dut, alice, carol), carol.rejectCall(486)]);
     await connect(alice, bob);
     await bob.hold();
 
@@ -123,6 +124,7 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
+    await requireRefusal(dut, alice, dut.number('unassigned'));
     await connect(alice, bob);
 
     await transferInVain(dut, bob, alice, dut.number('unassigned'));
@@ -141,6 +143,7 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol, dave] = await endpoints.sip('alice', 'bob', 'carol', 'dave');
+    await Promise.all([requireRefusal(dut, alice, carol), carol.rejectCall(603)]);
     await connect(alice, bob);
     await Promise.all([transferInVain(dut, bob, alice, carol), carol.rejectCall(603)]);
 

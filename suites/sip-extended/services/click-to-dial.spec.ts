@@ -9,10 +9,10 @@ spec(
     rule: 'RFC 5359 §2.18; RFC 3515 §2.4',
     roles: ['proxy'],
   },
-  async ({ endpoints }) => {
+  async ({ endpoints, dut }) => {
     const [computer, bob, carol] = await endpoints.sip('computer', 'bob', 'carol');
 
-    await Promise.all([referOutside(computer, bob, carol.uri), bob.followTransfer(), carol.receiveCall()]);
+    await Promise.all([referOutside(dut, computer, bob, carol.uri), bob.followTransfer(), carol.receiveCall()]);
 
     await expect(bob).toHaveTwoWayAudioWith(carol);
   },
@@ -29,7 +29,7 @@ spec(
     const [computer, bob, carol] = await endpoints.sip('computer', 'bob', 'carol');
 
     const [result, { output }] = await Promise.all([
-      referOutside(computer, bob, carol.uri),
+      referOutside(dut, computer, bob, carol.uri),
       bob.followTransfer(PLANNED).allow('Rejected'),
       carol.rejectCall(486),
     ]);
@@ -69,7 +69,9 @@ spec(
   async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
 
-    await Promise.all([dut.trigger('clickToDial', { user: bob.user, target: carol.user }), bob.ring().rejectCall(603)]);
+    // The HTTP response may well say that this click has failed.
+    const declined = Promise.allSettled([dut.trigger('clickToDial', { user: bob.user, target: carol.user })]);
+    await Promise.all([declined, bob.ring().rejectCall(603)]);
 
     const click = dut.trigger('clickToDial', { user: bob.user, target: alice.user });
     await Promise.all([click, bob.receiveCall(), alice.receiveCall()]);

@@ -1,14 +1,17 @@
 import { expect, refer, request, type Dut, type SipEndpoint, type SipMessage } from 'offhook';
-import { connect, FINAL, ifCalled, type Connected } from 'offhook/procedures';
+import { callInVain, connect, FINAL, ifCalled, type Connected } from 'offhook/procedures';
 
 /** For what endpoints do among themselves. */
 export const roles = ['proxy', 'b2bua'] as const;
 /** For services that the device gives. */
 export const servers = ['b2bua', 'proxy'] as const;
 
+export const BOB_ALWAYS = { name: 'bob', services: { forwardAlways: 'carol' } } as const;
+export const BOB_WHEN_BUSY = { name: 'bob', services: { forwardBusy: 'carol' } } as const;
+
 /** How long after a call a device may still take its parties for busy. */
 export const CLEARING = '300ms';
-export const VOICE_MAIL = 'The device answers a call that fails, as voice mail does.';
+export const VOICE_MAIL = 'The device answers a call that fails, with voice mail or an announcement.';
 export const REFER_NOTIFY = request('NOTIFY').header('Event', /^refer\b/i);
 const MOST_NOTIFYS = 20;
 
@@ -31,6 +34,18 @@ export async function ringUp(caller: SipEndpoint, callee: SipEndpoint): Promise<
 export function expectNeverCalled(party: SipEndpoint): void {
   const callers = party.calls.filter(({ direction }) => direction === 'incoming').map(({ remoteUri }) => remoteUri);
   expect(callers, `the calls that rang at ${party.name}, who should have had none`).toEqual([]);
+}
+
+/** A call that fails must come to an end: by a refusal or by voice mail, after an announcement or at once. */
+export async function callToAnEnd(caller: SipEndpoint, callee: SipEndpoint, spared: SipEndpoint[]): Promise<void> {
+  const response = await callInVain(caller, callee, spared);
+  if (!response) expect.fail(`${caller.name}'s call can reach nobody, and yet it got no final response`);
+}
+
+/** Where the device answers such a call itself, a transfer there succeeds, and is rightly reported so. */
+export async function requireRefusal(dut: Dut, caller: SipEndpoint, target: SipEndpoint | string): Promise<void> {
+  const response = await callInVain(caller, target, []);
+  if (!response || response.status < 300) dut.skip(VOICE_MAIL);
 }
 
 /** A transfer that cannot succeed, whether the transferee tries it or the device. The transferor must be told so. */
@@ -80,9 +95,15 @@ export async function lastNotify(referrer: SipEndpoint): Promise<SipMessage> {
 }
 
 /** Asks a phone, outside any dialog, to call a URI. Gives the NOTIFY with the result. */
-export async function referOutside(referrer: SipEndpoint, phone: SipEndpoint, uri: string): Promise<SipMessage> {
+export async function referOutside(
+  dut: Dut,
+  referrer: SipEndpoint,
+  phone: SipEndpoint,
+  uri: string,
+): Promise<SipMessage> {
   const asking = refer(phone).header('Refer-To', `<${uri}>`).header('Referred-By', `<${referrer.uri}>`);
-  await referrer.sendRequest(asking, { authenticate: true }).waitResponse('2xx');
+  const { message } = await referrer.sendRequest(asking, { authenticate: true }).waitResponse(['2xx', 403]);
+  if (message.status === 403) dut.skip('The device forbids a REFER outside a call.');
   return lastNotify(referrer);
 }
 
@@ -96,7 +117,8 @@ export function replacingUri(uri: string, dialog: string): string {
   return `${uri}?Replaces=${encodeURIComponent(dialog)}`;
 }
 
-/** Specs run side by side, and would meet in a park place or a room that is the same for every user. */
-export function requireOwn(dut: Dut, number: 'park' | 'conference', party: SipEndpoint): void {
-  if (!dut.number(number, party).includes(party.user)) dut.skip(`The profile's numbers.${number} has no {user}.`);
+/** Skips a spec that needs two park places or rooms, where all users share one. */
+export function requireTwo(dut: Dut, number: 'retrieve' | 'conference', one: SipEndpoint, other: SipEndpoint): void {
+  if (dut.number(number, one) === dut.number(number, other))
+    dut.skip(`It needs two places, and the profile's numbers.${number} has no {user}.`);
 }

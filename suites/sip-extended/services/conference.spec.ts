@@ -1,6 +1,6 @@
 import { expect, spec } from 'offhook';
 import { blindTransfer, connect, consult, dialogId, expectConversations } from 'offhook/procedures';
-import { requireOwn, servers } from './common.ts';
+import { requireTwo, servers } from './common.ts';
 
 // In the first two, bob's phone is the focus. Parties do not mix, so alice and carol hear bob alone, and he hears both.
 spec(
@@ -56,7 +56,6 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
-    requireOwn(dut, 'conference', bob);
     const room = dut.number('conference', bob);
     await connect(alice, bob);
     await consult(bob, carol);
@@ -79,7 +78,6 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
-    requireOwn(dut, 'conference', bob);
     const room = dut.number('conference', bob);
     await bob.makeCall(room);
     await alice.makeCall(room);
@@ -101,7 +99,6 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
-    requireOwn(dut, 'conference', bob);
     for (const party of [bob, carol, alice]) await party.makeCall(dut.number('conference', bob));
     await expect(alice).toHear([bob, carol], GREETED);
 
@@ -115,7 +112,7 @@ spec(
   { id: 'SIP-CONF-006', title: 'two conferences do not hear each other', rule: 'RFC 4579 §5.1', ...rooms },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol, dave] = await endpoints.sip('alice', 'bob', 'carol', 'dave');
-    requireOwn(dut, 'conference', bob);
+    requireTwo(dut, 'conference', alice, carol);
 
     for (const party of [alice, bob]) await party.makeCall(dut.number('conference', alice));
     for (const party of [carol, dave]) await party.makeCall(dut.number('conference', carol));

@@ -1,5 +1,5 @@
 import { expect, spec, type SipMessage } from 'offhook';
-import { servers } from './common.ts';
+import { BOB_ALWAYS, BOB_WHEN_BUSY, servers } from './common.ts';
 
 interface Entry {
   readonly uri: string;
@@ -34,11 +34,7 @@ spec(
     services: ['forwardAlways'],
   },
   async ({ endpoints }) => {
-    const [alice, bob, carol] = await endpoints.sip(
-      'alice',
-      { name: 'bob', services: { forwardAlways: 'carol' } },
-      'carol',
-    );
+    const [alice, bob, carol] = await endpoints.sip('alice', BOB_ALWAYS, 'carol');
 
     const [, { message }] = await Promise.all([alice.makeCall(bob), carol.receiveCall()]);
 
@@ -59,11 +55,7 @@ spec(
     services: ['forwardBusy'],
   },
   async ({ endpoints }) => {
-    const [alice, bob, carol] = await endpoints.sip(
-      'alice',
-      { name: 'bob', services: { forwardBusy: 'carol' } },
-      'carol',
-    );
+    const [alice, bob, carol] = await endpoints.sip('alice', BOB_WHEN_BUSY, 'carol');
 
     const [, , { message }] = await Promise.all([alice.makeCall(bob), bob.rejectCall(486), carol.receiveCall()]);
 
@@ -81,12 +73,8 @@ spec(
     features: ['historyInfo'],
     services: ['forwardAlways'],
   },
-  async ({ endpoints }) => {
-    const [alice, bob, carol] = await endpoints.sip(
-      'alice',
-      { name: 'bob', services: { forwardAlways: 'carol' } },
-      'carol',
-    );
+  async ({ endpoints, dut }) => {
+    const [alice, bob, carol] = await endpoints.sip('alice', BOB_ALWAYS, 'carol');
 
     const [, { message }] = await Promise.all([alice.makeCall(bob), carol.receiveCall()]);
 
@@ -94,7 +82,9 @@ spec(
     const bobs = entries.filter((entry) => names(entry, bob.user)).flatMap(({ params }) => params.get('index') ?? []);
     expect(bobs, 'the indexes of the History-Info entries for bob').not.toEqual([]);
     const mapped = entries.find((entry) => names(entry, carol.user) && entry.params.has('mp'));
-    expect(bobs, "the mp of carol's History-Info entry must be an index of bob's").toContain(mapped?.params.get('mp'));
+    const isTagged = entries.some(({ params }) => ['rc', 'mp', 'np'].some((tag) => params.has(tag)));
+    if (isTagged) expect(bobs, "the mp of carol's entry must be an index of bob's").toContain(mapped?.params.get('mp'));
+    else dut.warn('History-Info is of the older kind, with no rc, mp or np (RFC 7044 §10.4)');
     await expect(alice).toHaveTwoWayAudioWith(carol);
   },
 );
@@ -109,11 +99,7 @@ spec(
     services: ['forwardBusy'],
   },
   async ({ endpoints }) => {
-    const [alice, bob, carol] = await endpoints.sip(
-      'alice',
-      { name: 'bob', services: { forwardBusy: 'carol' } },
-      'carol',
-    );
+    const [alice, bob, carol] = await endpoints.sip('alice', BOB_WHEN_BUSY, 'carol');
 
     const [, , { message }] = await Promise.all([alice.makeCall(bob), bob.rejectCall(486), carol.receiveCall()]);
 

@@ -1,6 +1,6 @@
 import { expect, spec, type SipEndpoint } from 'offhook';
-import { callInVain, eventually, ifCalled } from 'offhook/procedures';
-import { busyIfCalled, PLANNED, proveCall, servers } from './common.ts';
+import { eventually, ifCalled } from 'offhook/procedures';
+import { busyIfCalled, callToAnEnd, PLANNED, proveCall, servers } from './common.ts';
 
 // The device may try the places in turn or at once, with or without the user's own phone.
 const findMe = { roles: servers, services: ['findMe'] } as const;
@@ -72,7 +72,7 @@ spec(
   async ({ endpoints }) => {
     const [alice, bob, carol, dave] = await endpoints.sip('alice', BOB, 'carol', 'dave');
 
-    const calling = callInVain(alice, bob, []);
+    const calling = callToAnEnd(alice, bob, []);
     await Promise.all([calling, busyIfCalled(bob, calling), carol.rejectCall(486), dave.rejectCall(486)]);
 
     await proveCall(alice, dave);

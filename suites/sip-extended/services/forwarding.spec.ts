@@ -1,11 +1,17 @@
 import { expect, spec } from 'offhook';
-import { callInVain, expectConversations } from 'offhook/procedures';
-import { busyIfCalled, expectNeverCalled, proveCall, servers } from './common.ts';
+import { expectConversations } from 'offhook/procedures';
+import {
+  BOB_ALWAYS,
+  BOB_WHEN_BUSY,
+  busyIfCalled,
+  callToAnEnd,
+  expectNeverCalled,
+  proveCall,
+  servers,
+} from './common.ts';
 
 const always = { roles: servers, services: ['forwardAlways'] } as const;
 const whenBusy = { roles: servers, services: ['forwardBusy'] } as const;
-const BOB_ALWAYS = { name: 'bob', services: { forwardAlways: 'carol' } } as const;
-const BOB_WHEN_BUSY = { name: 'bob', services: { forwardBusy: 'carol' } } as const;
 
 spec(
   {
@@ -47,7 +53,7 @@ spec(
   async ({ endpoints }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', BOB_ALWAYS, 'carol');
 
-    await Promise.all([callInVain(alice, bob, [bob]), carol.rejectCall(486)]);
+    await Promise.all([callToAnEnd(alice, bob, [bob]), carol.rejectCall(486)]);
 
     await Promise.all([alice.makeCall(bob), carol.receiveCall()]);
     await expect(alice).toHaveTwoWayAudioWith(carol);
@@ -66,7 +72,7 @@ spec(
     const [alice, bob, carol] = await endpoints.sip('alice', BOB_ALWAYS, looping);
 
     // A device may break the loop by ringing one of the two.
-    const calling = callInVain(alice, bob, []);
+    const calling = callToAnEnd(alice, bob, []);
     await Promise.all([calling, busyIfCalled(bob, calling), busyIfCalled(carol, calling)]);
 
     await dut.switchOff(carol, 'forwardAlways');

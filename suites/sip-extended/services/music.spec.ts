@@ -10,13 +10,18 @@ spec(
     rule: 'RFC 5359 §2.3; RFC 3891 §3',
     roles: ['proxy'],
   },
-  async ({ endpoints }) => {
+  async ({ endpoints, dut }) => {
     const [alice, bob, music] = await endpoints.sip('alice', 'bob', 'music');
     const { incoming } = await connect(alice, bob);
     await bob.hold();
 
     const held = replacingUri(alice.uri, dialogId(incoming));
-    await Promise.all([referOutside(bob, music, held), music.followTransfer(), alice.receiveCall(), bob.waitEndCall()]);
+    await Promise.all([
+      referOutside(dut, bob, music, held),
+      music.followTransfer(),
+      alice.receiveCall(),
+      bob.waitEndCall(),
+    ]);
     await expect(alice).toHear(music);
 
     await Promise.all([takeOver(bob, music, alice), music.waitEndCall()]);
@@ -31,13 +36,13 @@ spec(
     rule: 'RFC 5359 §2.3; RFC 3515 §2.4.5',
     roles: ['proxy'],
   },
-  async ({ endpoints }) => {
+  async ({ endpoints, dut }) => {
     const [alice, bob, music] = await endpoints.sip('alice', 'bob', 'music');
     const { incoming } = await connect(alice, bob);
     await bob.hold();
 
     const [result] = await Promise.all([
-      referOutside(bob, music, replacingUri(alice.uri, dialogId(incoming))),
+      referOutside(dut, bob, music, replacingUri(alice.uri, dialogId(incoming))),
       music.followTransfer(PLANNED).allow('Rejected'),
       alice.rejectCall(603),
     ]);

@@ -1,6 +1,6 @@
 import { expect, spec } from 'offhook';
 import { blindTransfer, callInVain, connect, dialogId, REFUSAL, park, takeOver } from 'offhook/procedures';
-import { proveCall, replaceInVain, requireOwn, roles, servers } from './common.ts';
+import { CLEARING, proveCall, replaceInVain, requireTwo, roles, servers } from './common.ts';
 
 // Here the park server is a party.
 const features = { b2bua: ['transfer', 'replaces'] } as const;
@@ -57,7 +57,6 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
-    requireOwn(dut, 'park', bob);
     await connect(alice, bob);
     await park(dut, bob, alice);
 
@@ -76,10 +75,9 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol, dave] = await endpoints.sip('alice', 'bob', 'carol', 'dave');
-    requireOwn(dut, 'park', bob);
     await connect(alice, bob);
     await park(dut, bob, alice);
-    await alice.endCall();
+    await alice.endCall().sleep(CLEARING);
 
     await connect(dave, bob);
     await park(dut, bob, dave);
@@ -98,7 +96,7 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
-    requireOwn(dut, 'park', bob);
+    requireTwo(dut, 'retrieve', bob, carol);
     await connect(alice, bob);
     await park(dut, bob, alice);
 
@@ -113,7 +111,6 @@ spec(
   { id: 'SIP-PARK-006', title: 'a parked call can be retrieved only once', rule: 'RFC 5359 §2.15', ...parking },
   async ({ endpoints, dut }) => {
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
-    requireOwn(dut, 'park', bob);
     await connect(alice, bob);
     await park(dut, bob, alice);
     await bob.makeCall(dut.number('retrieve', bob));

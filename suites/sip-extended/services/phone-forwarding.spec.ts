@@ -1,6 +1,6 @@
 import { expect, spec } from 'offhook';
-import { callInVain, FINAL, ifCalled } from 'offhook/procedures';
-import { proveCall, ringUp, roles } from './common.ts';
+import { FINAL, ifCalled } from 'offhook/procedures';
+import { callToAnEnd, proveCall, ringUp, roles } from './common.ts';
 
 // A phone forwards with a 302. The device may follow it, or pass it back for the caller to follow.
 const features = { b2bua: ['redirects'] } as const;
@@ -52,7 +52,7 @@ spec(
     const [alice, bob, carol, dave] = await endpoints.sip('alice', 'bob', 'carol', 'dave');
     await proveCall(dave, bob);
 
-    await Promise.all([callInVain(alice, bob, [dave]), bob.redirectCall(carol), carol.rejectCall(486)]);
+    await Promise.all([callToAnEnd(alice, bob, [dave]), bob.redirectCall(carol), carol.rejectCall(486)]);
 
     await expect(dave).toHaveTwoWayAudioWith(bob);
   },

@@ -1,6 +1,6 @@
 import { expect, refer, spec, type Call, type Dut, type SipEndpoint } from 'offhook';
 import { connect, dialogId, FINAL } from 'offhook/procedures';
-import { lastNotify, replacingUri } from './common.ts';
+import { CLEARING, lastNotify, PLANNED, replacingUri } from './common.ts';
 
 // The device is a phone that answers by itself.
 const phone = { roles: ['ua'], numbers: ['answer'] } as const;
@@ -89,6 +89,11 @@ spec(
     const [result] = await Promise.all([lastNotify(alice), carol.rejectCall(486)]);
 
     expect(result, 'the last NOTIFY').toHaveBody(/^SIP\/2\.0 [13-6]/);
+    // A phone may take one call at a time, and may have ended this one itself.
+    await alice
+      .endCall({ expect: ['2xx', 481], ...PLANNED })
+      .allow('Error')
+      .sleep(CLEARING);
     const { call } = await carol.makeCall(dut.number('answer'));
     await expectPhoneAudio(carol, call);
   },

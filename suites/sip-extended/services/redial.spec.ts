@@ -1,5 +1,6 @@
 import { expect, spec, type SipEndpoint } from 'offhook';
-import { callInVain, connect, watchDialogs } from 'offhook/procedures';
+import { callInVain, connect } from 'offhook/procedures';
+import { watchDialogs } from '../events/dialog-state.ts';
 import { busyIfCalled, CLEARING, proveCall, roles, servers } from './common.ts';
 
 /** A full report of a phone's dialogs, which has at most one (RFC 4235 §4.1). */

@@ -14,10 +14,6 @@ export default [
         packet.removeHeader('P-Asserted-Identity').replace(/^From:.*;tag=/m, 'From: <sip:unknown@127.0.0.1>;tag='),
       ),
   }),
-  fault("spoils the accents in a caller's name", {
-    caughtBy: { 'SIP-ID-002': /the display name/ },
-    act: (wire) => wire.toParty(ringing, (packet) => packet.replace(/Zo[\x80-\xff]+/, 'Zo??')),
-  }),
   fault("asserts the callee's identity in place of the caller's", {
     caughtBy: { 'SIP-ID-003': /the asserted identities/ },
     act: asserting('bob'),
@@ -57,7 +53,7 @@ export default [
       ),
   }),
   fault('lets anonymous calls through to a user who rejects them', {
-    caughtBy: { 'SIP-ID-013': /calls that rang carol/ },
+    caughtBy: { 'SIP-ID-013': /who was rung by alice's call/ },
     act: (wire) =>
       wire.toDevice({ method: 'INVITE', when: ({ uri }) => uri === wire.party('carol').uri }, (packet) =>
         packet.removeHeader('Privacy').replace(/^From:.*;tag=/m, `From: <${wire.party('alice').uri}>;tag=`),

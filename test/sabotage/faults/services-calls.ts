@@ -72,7 +72,7 @@ export default [
     },
   }),
   fault('gives a parked call to one who dials another place', {
-    caughtBy: { 'SIP-PARK-005': /carol hears alice/ },
+    caughtBy: { 'SIP-PARK-005': /alice hears carol/ },
     act(wire) {
       // The numbers name a user: the one whose call there is takes the place of the one who has none.
       wire.toDevice(newCall('carol'), (packet) =>

@@ -13,8 +13,6 @@ export interface WatchedDialog {
   readonly localTag: string | undefined;
   readonly remoteTag: string | undefined;
   readonly direction: string | undefined;
-  /** The URI at which the other side of the dialog is reached. */
-  readonly target: string | undefined;
 }
 
 export interface DialogWatch {
@@ -42,7 +40,6 @@ function readDialog(dialog: XmlElement, known: readonly WatchedDialog[]): Watche
     localTag: dialog.attribute('local-tag') ?? old?.localTag,
     remoteTag: dialog.attribute('remote-tag') ?? old?.remoteTag,
     direction: dialog.attribute('direction') ?? old?.direction,
-    target: dialog.find('remote')[0]?.find('target')[0]?.attribute('uri') ?? old?.target,
   };
 }
 
