@@ -27,6 +27,7 @@ spec(
     title: 'Contacts whose users differ only in letter case are different bindings',
     rule: 'RFC 3261 §10.3; RFC 3261 §19.1.4',
     roles,
+    features: { b2bua: ['forking'] },
   },
   async ({ endpoints }) => {
     const [alice] = await endpoints.sip(unregistered);
@@ -56,11 +57,14 @@ spec(
     rule: 'RFC 3261 §10.3',
     roles,
   },
-  async ({ endpoints }) => {
+  async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip('alice');
 
     const escaped = alice.uri.replace(/.(?=@)/, (last) => `%${Buffer.from(last).toString('hex')}`);
-    const { message } = await alice.fetchBindings({ headers: { To: `<${escaped}>` } });
+    const { message } = await alice.fetchBindings({ headers: { To: `<${escaped}>` }, expect: [200, 401, 403, 407] });
+    // Who may use an address is decided by policy, a step before it is unescaped.
+    if (message.status !== 200)
+      dut.skip(`The device does not let the user use the escaped address: ${message.status}.`);
     expect(message).toHaveContact(alice);
   },
 );

@@ -1,6 +1,6 @@
 import { expect, spec } from 'offhook';
 import { connect } from 'offhook/procedures';
-import { roles, unregistered } from './registering.ts';
+import { expectBinding, roles, unregistered } from './registering.ts';
 
 spec(
   {
@@ -50,6 +50,7 @@ spec(
   { id: 'SIP-REG-007', title: 'an expiry of 0 removes the binding', rule: 'RFC 3261 §10.2.2', roles },
   async ({ endpoints }) => {
     const [alice] = await endpoints.sip('alice');
+    await expectBinding(alice);
     const { message } = await alice.unregister().fetchBindings();
     expect(message).not.toHaveContact(alice);
   },
@@ -59,6 +60,7 @@ spec(
   { id: 'SIP-REG-008', title: 'the Contact * removes every binding', rule: 'RFC 3261 §10.3; RFC 3665 §2.4', roles },
   async ({ endpoints }) => {
     const [alice] = await endpoints.sip('alice');
+    await expectBinding(alice);
     const { message } = await alice.unregister({ all: true }).fetchBindings();
     expect(message).not.toHaveHeader('Contact');
   },
@@ -69,8 +71,7 @@ spec(
   async ({ endpoints }) => {
     const [alice] = await endpoints.sip('alice');
     await alice.unregister({ all: true, headers: { Expires: 600 }, expect: 400 });
-    const { message } = await alice.fetchBindings();
-    expect(message).toHaveContact(alice);
+    await expectBinding(alice);
   },
 );
 
@@ -100,7 +101,6 @@ spec(
     const [alice] = await endpoints.sip('alice');
 
     await alice.unregister({ headers: { Contact: ['*', `<${alice.contact}>`] }, expect: 400 });
-    const { message } = await alice.fetchBindings();
-    expect(message).toHaveContact(alice);
+    await expectBinding(alice);
   },
 );

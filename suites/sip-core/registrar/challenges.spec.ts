@@ -78,27 +78,6 @@ spec(
 
 spec(
   {
-    id: 'SIP-AUTH-004',
-    title: 'a wrong password is not put down to a stale nonce',
-    rule: 'RFC 2617 §3.2.1; RFC 7616 §3.3',
-    level: 'SHOULD',
-    roles,
-    features,
-  },
-  async ({ endpoints }) => {
-    const [alice] = await endpoints.sip(unregistered);
-
-    await challengeTo(alice);
-    await alice.sendRequest(register(), { credentials: { password: 'not the password' } });
-    const { message } = await alice.waitResponse(FINAL);
-    expect(message, 'the answer to a wrong password').toHaveStatus(REFUSAL);
-    expect(challengesIn(message).join(' '), 'the new challenge').not.toMatch(/stale\s*=\s*"?true/i);
-    await alice.register();
-  },
-);
-
-spec(
-  {
     id: 'SIP-AUTH-005',
     title: 'a proxy challenges a call with 407, not with 401',
     rule: 'RFC 3261 §22.1; RFC 3261 §22.3',

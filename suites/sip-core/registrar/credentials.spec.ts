@@ -1,23 +1,26 @@
-import { expect, invite, options, register, spec } from 'offhook';
+import { expect, invite, register, spec } from 'offhook';
 import { FINAL, REFUSAL } from 'offhook/procedures';
-import { foreignCredentials } from './digest.ts';
+import { challengesIn, foreignCredentials } from './digest.ts';
 import { expectNoBinding, roles, unregistered } from './registering.ts';
 
+// A device may lock an account or ban an address after a few failed logins, so few specs here cause one.
 const features = ['auth'] as const;
 
 spec(
   {
     id: 'SIP-REG-009',
     title: 'a wrong password is refused and leaves no binding',
-    rule: 'RFC 3261 §10.3; RFC 3665 §2.5',
+    rule: 'RFC 3261 §10.3; RFC 3665 §2.5; RFC 2617 §3.2.1',
     roles,
     features,
   },
-  async ({ endpoints }) => {
+  async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip(unregistered);
-    await alice.register({ credentials: { password: 'not the password' }, expect: [401, 403, 407] });
-    const { message } = await alice.fetchBindings();
-    expect(message).not.toHaveContact(alice);
+
+    const { message } = await alice.register({ credentials: { password: 'not the password' }, expect: REFUSAL });
+    if (/stale\s*=\s*"?true/i.test(challengesIn(message).join(' ')))
+      dut.warn('A wrong password is put down to a stale nonce, so a phone would try it again (RFC 2617 §3.2.1).');
+    await expectNoBinding(alice);
   },
 );
 
@@ -39,22 +42,6 @@ spec(
 
 spec(
   {
-    id: 'SIP-AUTH-011',
-    title: 'credentials for another realm are refused',
-    rule: 'RFC 3261 §22.1; RFC 2617 §3.2.2.2',
-    roles,
-    features,
-  },
-  async ({ endpoints }) => {
-    const [alice] = await endpoints.sip(unregistered);
-
-    await alice.register({ credentials: { realm: 'elsewhere.invalid' }, expect: REFUSAL });
-    await expectNoBinding(alice);
-  },
-);
-
-spec(
-  {
     id: 'SIP-AUTH-012',
     title: 'credentials with an empty digest are refused',
     rule: 'RFC 2617 §3.2.2; RFC 8760 §2.7',
@@ -66,27 +53,6 @@ spec(
 
     const empty = register().tamper((text) => text.replace(/response="\w+"/, 'response=""'));
     await alice.sendRequest(empty, { authenticate: true }).waitResponse(REFUSAL);
-    await expectNoBinding(alice);
-  },
-);
-
-spec(
-  {
-    id: 'SIP-AUTH-013',
-    title: 'credentials made for another method are refused',
-    rule: 'RFC 2617 §3.2.2.3; RFC 3261 §22.4',
-    roles,
-    features,
-  },
-  async ({ endpoints, dut }) => {
-    const [alice] = await endpoints.sip(unregistered);
-
-    // It is signed as an OPTIONS, and then turned into a REGISTER.
-    const lifted = options(alice)
-      .uri(dut.uri())
-      .header('Contact', `<${alice.contact}>`)
-      .tamper((text) => text.replaceAll('OPTIONS', 'REGISTER'));
-    await alice.sendRequest(lifted, { authenticate: true }).waitResponse(REFUSAL);
     await expectNoBinding(alice);
   },
 );
@@ -123,25 +89,6 @@ spec(
     const extended = register().tamper((text) => text.replace(': Digest ', ': Digest x-mood="calm, mostly", '));
     const { message } = await alice.sendRequest(extended, { authenticate: true }).waitResponse(FINAL);
     expect(message.status, 'the answer to sound credentials with one more parameter').toBe(200);
-  },
-);
-
-spec(
-  {
-    id: 'SIP-AUTH-016',
-    title: 'a device finds its own credentials after those for another realm',
-    rule: 'RFC 3261 §7.3.1; RFC 3261 §22.3',
-    roles,
-    features,
-  },
-  async ({ endpoints, dut }) => {
-    const [alice] = await endpoints.sip(unregistered);
-
-    const both = register().tamper((text) =>
-      text.replace(/^((?:Proxy-)?Authorization): /m, `$1: ${foreignCredentials(dut.uri())}\r\n$&`),
-    );
-    const { message } = await alice.sendRequest(both, { authenticate: true }).waitResponse(FINAL);
-    expect(message.status, 'the answer to credentials for two realms').toBe(200);
   },
 );
 

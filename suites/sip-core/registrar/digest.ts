@@ -1,9 +1,7 @@
-import { register, type Dut, type SipEndpoint, type SipMessage, type StepOptions } from 'offhook';
+import { expect, register, type Dut, type SipEndpoint, type SipMessage, type StepOptions } from 'offhook';
 
 export interface Challenge {
   readonly status: number;
-  /** The header that holds the values. */
-  readonly name: string;
   readonly values: readonly string[];
   /** The first value's. */
   readonly nonce: string;
@@ -16,9 +14,9 @@ export function challengesIn(message: SipMessage): string[] {
 /** Sends a REGISTER without credentials, and reads the challenge to it. */
 export async function challengeTo(party: SipEndpoint, options?: StepOptions): Promise<Challenge> {
   const { message } = await party.sendRequest(register(), options).waitResponse([401, 407]);
-  const name = message.status === 401 ? 'WWW-Authenticate' : 'Proxy-Authenticate';
-  const values = message.headers(name);
-  return { status: message.status, name, values, nonce: /\bnonce\s*=\s*"([^"]*)"/i.exec(values[0] ?? '')?.[1] ?? '' };
+  const values = challengesIn(message);
+  expect(values.length, 'the number of challenges').toBeGreaterThan(0);
+  return { status: message.status, values, nonce: /\bnonce\s*=\s*"([^"]*)"/i.exec(values[0] ?? '')?.[1] ?? '' };
 }
 
 /** Registers, and returns the row of credentials that the device accepted. It skips the spec if that has no count. */

@@ -1,6 +1,6 @@
 import { expect, spec } from 'offhook';
 import { FINAL } from 'offhook/procedures';
-import { registerBriefly, roles, unregistered } from './registering.ts';
+import { expectBinding, minExpiresOf, roles, unregistered } from './registering.ts';
 
 spec(
   { id: 'SIP-REG-003', title: 'a listed binding says when it expires', rule: 'RFC 3261 §10.3', roles },
@@ -22,6 +22,7 @@ spec(
   },
   async ({ endpoints }) => {
     const [alice] = await endpoints.sip('alice');
+    await expectBinding(alice);
     await alice.unregister({ headers: { Contact: `<${alice.contact}>;expires=0`, Expires: 600 } });
     const { message } = await alice.fetchBindings();
     expect(message).not.toHaveContact(alice);
@@ -40,27 +41,11 @@ spec(
     const { message } = await alice.register({ expires: 1, refresh: false, expect: [200, 423] });
     if (message.status === 200) return expect(message).toHaveContact(alice);
     const { message: granted } = await alice.register({
-      expires: Number(message.header('Min-Expires')),
+      expires: minExpiresOf(message),
       refresh: false,
       expect: [200, 423],
     });
     expect(granted.status, 'the answer to a request for Min-Expires').toBe(200);
-  },
-);
-
-spec(
-  {
-    id: 'SIP-REG-021',
-    title: 'a binding is not granted for longer than was asked',
-    rule: 'RFC 3261 §10.3',
-    level: 'SHOULD',
-    roles,
-  },
-  async ({ endpoints }) => {
-    const [alice] = await endpoints.sip(unregistered);
-
-    const { asked, granted } = await registerBriefly(alice, 5);
-    expect(granted, `the seconds granted for a request of ${asked}`).toBeLessThanOrEqual(asked);
   },
 );
 

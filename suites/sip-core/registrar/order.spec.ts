@@ -1,7 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { expect, register, spec } from 'offhook';
 import { FINAL, REFUSAL } from 'offhook/procedures';
-import { expectNoBinding, registerOutOfOrder, roles, sendNumbered, unregistered } from './registering.ts';
+import {
+  expectBinding,
+  expectNoBinding,
+  registerOutOfOrder,
+  roles,
+  sendNumbered,
+  unregistered,
+} from './registering.ts';
 
 spec(
   {
@@ -45,6 +52,7 @@ spec(
     const [alice] = await endpoints.sip(unregistered);
 
     await sendNumbered(alice, register(), randomUUID(), 200).waitResponse(200);
+    await expectBinding(alice);
     // As a phone does after a restart.
     await sendNumbered(alice, register().header('Expires', 0), randomUUID(), 1).waitResponse(200);
     await expectNoBinding(alice);

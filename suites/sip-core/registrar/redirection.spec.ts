@@ -3,6 +3,8 @@ import { connect, FINAL } from 'offhook/procedures';
 import { roles } from './registering.ts';
 
 const numbers = ['redirectPrefix'] as const;
+/** A B2BUA redirects as a UAS, which must refuse what it does not know (RFC 3261 §8.2.1, §8.2.2.3). */
+const redirectServer = ['proxy'] as const;
 
 spec(
   {
@@ -27,7 +29,7 @@ spec(
     id: 'SIP-REDIR-002',
     title: 'a redirect server ignores an extension that it does not know, even a required one',
     rule: 'RFC 3261 §8.3',
-    roles,
+    roles: redirectServer,
     numbers,
   },
   async ({ endpoints, dut }) => {
@@ -45,7 +47,7 @@ spec(
     id: 'SIP-REDIR-003',
     title: 'a redirect server redirects a method that it does not know',
     rule: 'RFC 3261 §8.3',
-    roles,
+    roles: redirectServer,
     numbers,
   },
   async ({ endpoints, dut }) => {
@@ -101,6 +103,6 @@ spec(
       .waitResponse(response(FINAL).to('CANCEL'), { timeout: 8 * dut.timers.t1, resolve: { Timeout: 'SUCCESS' } })
       .allow('Timeout');
     await alice.sendRequest(ack());
-    expect(message?.status, 'the answer to the CANCEL').toBe(200);
+    expect(message?.status ?? 'no response', 'the answer to the CANCEL').toBe(200);
   },
 );

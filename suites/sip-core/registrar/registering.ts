@@ -15,33 +15,32 @@ export function lineOf(party: SipEndpoint, line: string): string {
   return party.contact.replace('@', `-${line}@`);
 }
 
-/** Registers the lines `one` and `two` with one request. It skips the spec if the device's policy forbids that. */
-export async function registerBoth(party: SipEndpoint, dut: Dut): Promise<{ message: SipMessage }> {
+/** Registers the lines `one` and `two` with one request, and expects both listed. It skips if policy forbids that. */
+export async function registerBoth(party: SipEndpoint, dut: Dut): Promise<void> {
   const headers = { Contact: `<${lineOf(party, 'one')}>, <${lineOf(party, 'two')}>` };
   const { message } = await party.register({ headers, refresh: false, expect: [200, 403, 503] });
   if (message.status !== 200) dut.skip(`The device refuses two Contacts for one address with ${message.status}.`);
-  return { message };
+  expect(message).toHaveContact(lineOf(party, 'one'));
+  expect(message).toHaveContact(lineOf(party, 'two'));
 }
 
-/** Asks for these seconds, or for the least that the registrar then names, and does not refresh. */
-export async function registerBriefly(
-  party: SipEndpoint,
-  seconds: number,
-): Promise<{ asked: number; granted: number }> {
-  let asked = seconds;
-  let { message } = await party.register({ expires: asked, refresh: false, expect: [200, 423] });
-  if (message.status === 423) {
-    asked = Number(message.header('Min-Expires'));
-    ({ message } = await party.register({ expires: asked, refresh: false }));
-  }
-  expect(message).toHaveContact(party);
-  const own = message.contacts.find(({ uri }) => uri.startsWith(party.contact));
-  return { asked, granted: Number(own?.params.get('expires') ?? message.header('Expires') ?? asked) };
+/** The seconds that a 423 must name (RFC 3261 §10.3). */
+export function minExpiresOf(refusal: SipMessage): number {
+  expect(refusal).toHaveHeader('Min-Expires', /^\d+$/);
+  return Number(refusal.header('Min-Expires'));
 }
 
 /** Registers for as short a time as the device allows. Returns the milliseconds after which that has surely passed. */
 export async function registerUntilSoon(party: SipEndpoint, dut: Dut): Promise<number> {
-  const { granted } = await registerBriefly(party, 2);
+  let asked = 2;
+  let { message } = await party.register({ expires: asked, refresh: false, expect: [200, 423] });
+  if (message.status === 423) {
+    asked = minExpiresOf(message);
+    ({ message } = await party.register({ expires: asked, refresh: false }));
+  }
+  expect(message).toHaveContact(party);
+  const own = message.contacts.find(({ uri }) => uri.startsWith(party.contact));
+  const granted = Number(own?.params.get('expires') ?? message.header('Expires') ?? asked);
   if (granted > LONGEST_WAIT) dut.skip(`The device's shortest binding lasts ${granted} s, which is too long to wait.`);
   // A registrar may count in whole seconds.
   return (granted + 1) * 1000 + 2 * dut.timers.t1;
@@ -71,6 +70,12 @@ export async function registerOutOfOrder(
   const { message: answer } = await sendNumbered(party, late, callId, 100).waitResponse(FINAL);
   const { message: listing } = await sendNumbered(party, query, callId, 300).waitResponse(200);
   return { answer, listing };
+}
+
+/** Before a removal, this is the control: a device that lists nothing would seem to remove everything. */
+export async function expectBinding(party: SipEndpoint): Promise<void> {
+  const { message } = await party.fetchBindings();
+  expect(message).toHaveContact(party);
 }
 
 /** The query also shows that the party's true credentials work. */

@@ -28,7 +28,8 @@ spec(
   async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip(unregistered);
 
-    const { message } = await registerBoth(alice, dut);
+    await registerBoth(alice, dut);
+    const { message } = await alice.fetchBindings();
     expect(message).toHaveContact(lineOf(alice, 'one'));
     expect(message).toHaveContact(lineOf(alice, 'two'));
   },
@@ -87,6 +88,7 @@ spec(
     const late = register().header('Contact', `<${added}>`).header('Contact', `<${alice.contact}>`);
     const { answer, listing } = await registerOutOfOrder(alice, late);
     if (answer.status < 300) dut.skip('The device does not refuse a REGISTER that is out of order.');
+    expect(listing).toHaveContact(alice);
     expect(listing).not.toHaveContact(added);
   },
 );

@@ -103,6 +103,7 @@ spec(
   },
   async (fixtures) => {
     const probe = await Probe.open(fixtures);
+    if (probe.usual === 404) fixtures.dut.skip('The device finds no user for the plain Request-URI either.');
     await probe.expectUnderstood(probe.request.uri(`${probe.uri};x-flag;x-floor=3%2f4`));
   },
 );

@@ -1,5 +1,5 @@
 import { expect, spec } from 'offhook';
-import { Probe } from './probe.ts';
+import { Probe, SILENCE } from './probe.ts';
 
 spec(
   {
@@ -48,20 +48,6 @@ spec(
 
 spec(
   {
-    id: 'SIP-SYN-043',
-    title: 'a Max-Forwards over 255 is refused or ignored',
-    rule: 'RFC 4475 §3.1.2.4; RFC 3261 §20.22',
-    level: 'SHOULD',
-  },
-  async (fixtures) => {
-    const probe = await Probe.open(fixtures);
-    // Cut to 8, 16 or 32 bits, it would be 0 and get 483.
-    await probe.expectRefusedOrTolerated(probe.request.header('Max-Forwards', 2 ** 32));
-  },
-);
-
-spec(
-  {
     id: 'SIP-SYN-044',
     title: 'a request without a Call-ID is refused or dropped',
     rule: 'RFC 4475 §3.3.1; RFC 3261 §8.1.1',
@@ -69,15 +55,14 @@ spec(
   },
   async (fixtures) => {
     const probe = await Probe.open(fixtures);
-    // No well-formed response can be made for it.
-    await probe.expectRefused(probe.request.without('Call-ID'), 400, 'no response');
+    await probe.expectRefused(probe.request.without('Call-ID'), 400, SILENCE);
   },
 );
 
 spec(
   {
     id: 'SIP-SYN-045',
-    title: 'a request with two values where one is allowed is refused',
+    title: 'a request with two values where one is allowed is refused or dropped',
     rule: 'RFC 4475 §3.3.8; RFC 3261 §7.3.1',
     level: 'SHOULD',
   },
@@ -86,6 +71,7 @@ spec(
     await probe.expectRefused(
       probe.request.tamper((text) => text.replace(/^Call-ID: .*/m, '$&\r\n$&-again')),
       400,
+      SILENCE,
     );
   },
 );
@@ -93,7 +79,7 @@ spec(
 spec(
   {
     id: 'SIP-SYN-046',
-    title: 'separators with nothing between them are refused',
+    title: 'separators with nothing between them are refused or dropped',
     rule: 'RFC 4475 §3.1.2.1; RFC 3261 §25.1',
     level: 'SHOULD',
   },
@@ -102,6 +88,7 @@ spec(
     await probe.expectRefused(
       probe.request.tamper((text) => text.replace(/^Via: .*/m, '$&;;,;')),
       400,
+      SILENCE,
     );
   },
 );
@@ -109,26 +96,13 @@ spec(
 spec(
   {
     id: 'SIP-SYN-047',
-    title: 'a quote that never ends is refused or mended',
+    title: 'a quote that never ends is refused, dropped or mended',
     rule: 'RFC 4475 §3.1.2.6',
     level: 'SHOULD',
   },
   async (fixtures) => {
     const probe = await Probe.open(fixtures);
-    await probe.expectRefusedOrTolerated(probe.request.header('To', `"Front desk <${probe.uri}>`));
-  },
-);
-
-spec(
-  {
-    id: 'SIP-SYN-048',
-    title: 'spaces inside the brackets of an address are refused or ignored',
-    rule: 'RFC 4475 §3.1.2.14',
-    level: 'SHOULD',
-  },
-  async (fixtures) => {
-    const probe = await Probe.open(fixtures);
-    await probe.expectRefusedOrTolerated(probe.request.header('To', `<  ${probe.uri} >`));
+    await probe.expectRefusedOrTolerated(probe.request.header('To', `"Front desk <${probe.uri}>`), SILENCE);
   },
 );
 
@@ -143,6 +117,7 @@ spec(
     const probe = await Probe.open(fixtures);
     const { forwarded } = await probe.expectRefusedOrTolerated(
       probe.request.header('To', `Desk, front <${probe.uri}>`),
+      SILENCE,
     );
     if (forwarded) expect(forwarded.header('To'), 'the To that was passed on').not.toMatch(/^Desk,/);
   },

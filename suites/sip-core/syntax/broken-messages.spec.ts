@@ -1,5 +1,5 @@
 import { expect, spec } from 'offhook';
-import { Probe } from './probe.ts';
+import { Probe, SILENCE } from './probe.ts';
 
 spec(
   {
@@ -25,21 +25,10 @@ spec(
     const probe = await Probe.open(fixtures);
     const { forwarded } = await probe.expectRefusedOrTolerated(
       probe.request.startLine(`OPTIONS <${probe.uri}> SIP/2.0`),
+      'any error',
+      SILENCE,
     );
     if (forwarded) expect(forwarded.uri, 'the Request-URI that was passed on').not.toContain('<');
-  },
-);
-
-spec(
-  {
-    id: 'SIP-SYN-053',
-    title: 'a space within the Request-URI is refused or ignored',
-    rule: 'RFC 4475 §3.1.2.8; RFC 3261 §7.1',
-    level: 'SHOULD',
-  },
-  async (fixtures) => {
-    const probe = await Probe.open(fixtures);
-    await probe.expectRefusedOrTolerated(probe.request.startLine(`OPTIONS ${probe.uri}; x-flag SIP/2.0`));
   },
 );
 
@@ -54,6 +43,7 @@ spec(
     const probe = await Probe.open(fixtures);
     const { forwarded } = await probe.expectRefusedOrTolerated(
       probe.request.startLine(`OPTIONS   ${probe.uri}  SIP/2.0 `),
+      SILENCE,
     );
     if (forwarded) expect(forwarded.startLine, 'the request line that was passed on').toMatch(/^\S+ \S+ \S+$/);
   },

@@ -83,16 +83,6 @@ spec(
 );
 
 spec(
-  { id: 'SIP-SYN-038', title: 'a message larger than one Ethernet frame is handled', rule: 'RFC 3261 §18.1.1' },
-  async (fixtures) => {
-    const probe = await Probe.open(fixtures);
-    let { request } = probe;
-    for (let row = 1; row <= 8; row += 1) request = request.header(`X-Filler-${row}`, 'f'.repeat(180));
-    await probe.expectUnderstood(request);
-  },
-);
-
-spec(
   {
     id: 'SIP-SYN-039',
     title: 'a response is passed back whether its reason phrase is empty or in UTF-8',

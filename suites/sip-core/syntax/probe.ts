@@ -18,7 +18,8 @@ const DECLINED = new Set([404, 405, 480, 486, 501]);
 const PLANNED = { lenient: true, resolve: { Timeout: 'SUCCESS', 'Transport Failure': 'SUCCESS' } } as const;
 const FORBIDDEN = 403;
 const CLOSED = 'a closed connection';
-const SILENCE = 'no response';
+/** No fault where the request line, or a header that a response must repeat, cannot be read. */
+export const SILENCE = 'no response';
 // How long to wait, in round trips of at least half a second. Many devices drop what is illegal, so that wait is shorter.
 const LEGAL_WAIT = 16;
 const ILLEGAL_WAIT = 10;
@@ -103,16 +104,17 @@ export class Probe {
 
   /** An illegal request is refused with one of these statuses, and the device serves on. */
   async expectRefused(request: MessageBuilder, ...statuses: Wanted[]): Promise<void> {
-    const { status } = await this.#sendIllegal(request);
+    const { status, forwarded } = await this.#sendIllegal(request);
+    expect(forwarded !== undefined, 'whether the illegal request was passed on').toBe(false);
     if (status === this.#usual && !this.succeeds)
       this.#fixtures.dut.skip(`The device refuses the plain request with ${status} too, and may look no further.`);
     expectOneOf(status, statuses);
   }
 
-  /** An illegal request is refused with 400, or taken for the plain one, and the device serves on. */
-  async expectRefusedOrTolerated(request: MessageBuilder): Promise<Outcome> {
+  /** An illegal request gets 400, one of `others` or the answer to the plain one, and the device serves on. */
+  async expectRefusedOrTolerated(request: MessageBuilder, ...others: Wanted[]): Promise<Outcome> {
     const outcome = await this.#sendIllegal(request);
-    expectOneOf(outcome.status, [400, this.#usual]);
+    expectOneOf(outcome.status, [400, this.#usual, ...others]);
     return outcome;
   }
 

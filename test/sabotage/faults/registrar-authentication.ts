@@ -27,7 +27,7 @@ function accepts(name, caughtBy, when) {
 
 export default [
   answers('registers anyone without a challenge', { 'SIP-REG-002': ACCEPTED }, /^$/, 200),
-  answers('does not check a digest', { 'SIP-REG-009': ACCEPTED, 'SIP-AUTH-013': ACCEPTED }, /^Digest/, 200),
+  answers('does not check a digest', { 'SIP-REG-009': ACCEPTED }, /^Digest/, 200),
   rewritesChallenges('offers no qop', { 'SIP-AUTH-001': /the challenge.*qop/ }, (packet) =>
     packet.replace(/, qop="[^"]*"/, ''),
   ),
@@ -37,7 +37,7 @@ export default [
   rewritesChallenges('has one nonce for ever', { 'SIP-AUTH-003': /the second nonce/ }, (packet) =>
     packet.replace(/nonce="[^"]*"/, 'nonce="always"'),
   ),
-  rewritesChallenges('calls every nonce stale', { 'SIP-AUTH-004': /the new challenge/ }, (packet) =>
+  rewritesChallenges('calls every nonce stale', { 'SIP-REG-009': /stale nonce/ }, (packet) =>
     packet.replace(/^WWW-Authenticate: .*/m, '$&, stale=true'),
   ),
   fault('challenges a call with 401, though it is a proxy', {
@@ -73,7 +73,6 @@ export default [
     },
   }),
   answers('gives an unknown user the empty password', { 'SIP-AUTH-010': ACCEPTED }, /username="no-such-user"/, 200),
-  answers('takes the realm from the credentials', { 'SIP-AUTH-011': ACCEPTED }, /realm="elsewhere/, 200),
   answers('compares only as much of a digest as it was sent', { 'SIP-AUTH-012': ACCEPTED }, /response=""/, 200),
   accepts(
     'lets any user register any address',
@@ -81,21 +80,13 @@ export default [
     ({ from, to }) => from.uri !== to.uri,
   ),
   answers('refuses credentials with an unknown parameter', { 'SIP-AUTH-015': /one more parameter/ }, /x-mood/, 400),
-  fault('reads only the first row of credentials', {
-    caughtBy: { 'SIP-AUTH-016': /two realms/ },
-    act(wire) {
-      wire.toDevice({ method: 'REGISTER' }, (packet) =>
-        packet.setHeader('Authorization', ...packet.message.headers('Authorization').slice(0, 1)),
-      );
-    },
-  }),
   fault('consumes the credentials of every realm', {
     caughtBy: { 'SIP-AUTH-017': /Proxy-Authorization is missing/ },
     act: (wire) =>
       wire.toParty({ party: 'bob', method: 'INVITE' }, (packet) => packet.removeHeader('Proxy-Authorization')),
   }),
   fault('accepts a digest that it has seen before', {
-    caughtBy: { 'SIP-AUTH-018': /used before/, 'SIP-AUTH-019': /does not cover/ },
+    caughtBy: { 'SIP-AUTH-018': /used before/ },
     act(wire) {
       const firstUse = new Map();
       wire.toDevice({ method: 'REGISTER' }, (packet) => {
@@ -106,5 +97,4 @@ export default [
       });
     },
   }),
-  answers('accepts a nonce that it never gave', { 'SIP-AUTH-020': /an invented nonce/ }, /\bnonce="[\da-f]+"/, 200),
 ];

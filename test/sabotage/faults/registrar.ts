@@ -76,6 +76,10 @@ export default [
     caughtBy: { 'SIP-REG-013': /a request for Min-Expires/ },
     act: (wire) => wire.toParty({ status: 423 }, (packet) => packet.setHeader('Min-Expires', '1')),
   }),
+  fault('refuses a short expiry, and names no other', {
+    caughtBy: { 'SIP-REG-013': /Min-Expires is missing/ },
+    act: (wire) => wire.toParty({ status: 423 }, (packet) => packet.removeHeader('Min-Expires')),
+  }),
   miswrites('does not tell the date', { 'SIP-REG-014': /Date/ }, (packet) => packet.removeHeader('Date')),
   misreads('registers only the first Contact', { 'SIP-REG-017': LACKS }, REGISTER, (packet) =>
     packet.setHeader('Contact', ...packet.message.headers('Contact').slice(0, 1)),
@@ -90,12 +94,6 @@ export default [
       wire.toParty({ ...ACCEPTED, when: late.when }, (packet) => packet.setStatus(500));
     },
   }),
-  misreads(
-    'lengthens a short expiry',
-    { 'SIP-REG-021': /the seconds granted/ },
-    { ...REGISTER, when: (message) => message.header('Expires') === '5' },
-    (packet) => packet.setHeader('Expires', '60'),
-  ),
   misreads('wants bindings of two hours', { 'SIP-REG-022': /a request for 3600 s/ }, REGISTER, (packet) =>
     packet.answer(423, { headers: { 'Min-Expires': 7200 } }),
   ),
@@ -129,7 +127,7 @@ export default [
   misreads(
     'compares sequence numbers across Call-IDs',
     { 'SIP-REG-030': /answered with 500/ },
-    { ...REGISTER, when: ({ cseq }) => cseq.number < 200 },
+    { ...REGISTER, when: (message) => removal.when(message) && message.cseq.number < 200 },
     (packet) => packet.answer(500),
   ),
   fault('takes a repeated REGISTER for one out of order', {

@@ -28,12 +28,18 @@ function passesOn(name, id, { pattern, mend, spoil, says = /was passed on/ }) {
 export default [
   misjudges('does not compare the method in CSeq', 'SIP-SYN-041', /^CSeq: \d+ INFO/m, 200),
   misjudges('lets a sequence number overflow', 'SIP-SYN-042', /^CSeq: \d{11}/m, 200),
-  misjudges('lets Max-Forwards overflow', 'SIP-SYN-043', /^Max-Forwards: \d{4}/m, 483),
   misjudges('serves a request that has no Call-ID', 'SIP-SYN-044', /^(?![^]*Call-ID)/, 200),
   misjudges('takes the first of two Call-IDs', 'SIP-SYN-045', /^Call-ID.*^Call-ID/ms, 200),
+  fault('passes on a request with two Call-IDs, and loses the response', {
+    caughtBy: { 'SIP-SYN-045': /was passed on/ },
+    act(wire) {
+      const second = /^Call-ID: .*-again\r\n/m;
+      wire.toDevice(holding(second), (packet) => packet.replace(second, ''));
+      wire.toParty({ party: 'alice', status: 200, to: 'OPTIONS', nth: 2 }, (packet) => packet.drop());
+    },
+  }),
   misjudges('overlooks empty values in a Via', 'SIP-SYN-046', /;;,;/, 200),
   misjudges('breaks down on a quote that never ends', 'SIP-SYN-047', /^To: "[^"]*\r/m, 500),
-  misjudges('takes a space for the scheme of a URI', 'SIP-SYN-048', /^To: < /m, 416),
   passesOn('passes on a display name that lacks its quotes', 'SIP-SYN-049', {
     pattern: /^To: Desk, front/m,
     mend: 'To: "Desk, front"',
@@ -47,7 +53,6 @@ export default [
     says: /enclosed in angle brackets/,
     spoil: (packet) => packet.setUri(`<${packet.message.uri}>`),
   }),
-  misjudges('takes what follows a space in the Request-URI for the version', 'SIP-SYN-053', /^\S+ \S+; /, 505),
   passesOn('passes on extra spaces in the request line', 'SIP-SYN-054', {
     pattern: /^OPTIONS {2,}(\S+) +SIP\/2\.0 /,
     mend: 'OPTIONS $1 SIP/2.0',

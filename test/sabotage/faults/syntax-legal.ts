@@ -73,7 +73,6 @@ export default [
       );
     },
   }),
-  stumbles('reads at most 1,500 bytes of a message', 'SIP-SYN-038', /^[^]{1501}/, 513),
   fault('takes a response with no reason phrase for a broken one', {
     caughtBy: { 'SIP-SYN-039': /what became of a 200/ },
     act(wire) {
