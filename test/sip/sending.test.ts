@@ -385,6 +385,13 @@ describe('retransmission', () => {
     expect([second.bytes, rig.journal.counters['sip.received.OPTIONS']]).toEqual([first.bytes, 1]);
   });
 
+  test('by hand passes over the automatic answer to a keep-alive', async ({ rig }) => {
+    const [alice, bob] = await rig.direct('alice', 'bob');
+    await alice.sendRequest(options(bob)).waitResponse(200);
+    await bob.sendOptions(alice);
+    expect((await alice.retransmitLastMessage()).message.isRequest).toBe(true);
+  });
+
   test('of a failure goes on while the test withholds the ACK', async ({ rig }) => {
     const [alice, bob] = await rig.configure({ sip: { t1: 10 } }).direct('alice', 'bob');
     await Promise.all([

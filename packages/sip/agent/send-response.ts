@@ -145,7 +145,8 @@ export async function sendResponse(
   }
   if (repeats) agent.repeats.set(String(response.status), repeats);
   if (manual) agent.currentDialog = dialog ?? agent.currentDialog;
-  agent.lastSent = { message: response, flow };
+  // A device's keep-alive may come at any time, and must not change what the test sends again.
+  if (!received.automatic || received.message.method !== 'OPTIONS') agent.lastSent = { message: response, flow };
   agent.changed();
   await sending.catch((error: unknown) => {
     throw new Miss('Transport Failure', `${response.summary} failed: ${messageOf(error)}`);
