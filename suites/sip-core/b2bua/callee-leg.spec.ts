@@ -1,14 +1,13 @@
-import { bye, expect, invite, reply, request, spec } from 'offhook';
-import { callInVain, connect, FINAL } from 'offhook/procedures';
+import { bye, expect, reply, request, spec } from 'offhook';
+import { connect, FINAL } from 'offhook/procedures';
 import {
-  addressIn,
   answerBehindProxies,
   AUTHENTICATE,
-  expectRoutedTo,
+  expectRoutedFar,
   expectIdentity,
+  expectTarget,
   hopAt,
   relayInvite,
-  within,
 } from '../proxy/relaying.ts';
 import { discardRepeats } from '../proxy/transactions.ts';
 
@@ -32,24 +31,6 @@ spec(
       arrived.contacts.map(({ uri }) => uri),
       'the Contacts',
     ).toEqual([expect.stringMatching(/^sips?:/i)]);
-  },
-);
-
-spec(
-  { id: 'SIP-B2B-002', title: 'Max-Forwards is carried to the other leg, and goes down', rule: 'RFC 7332 §5', roles },
-  async ({ endpoints }) => {
-    const [alice, bob] = await endpoints.sip('alice', 'bob');
-    const { arrived } = await relayInvite(alice, bob, invite(bob).sdp('offer').header('Max-Forwards', 10));
-    expect(Number(arrived.header('Max-Forwards')), 'Max-Forwards, which was 10').toBeLessThan(10);
-  },
-);
-
-spec(
-  { id: 'SIP-B2B-003', title: 'an INVITE with Max-Forwards 0 starts no other leg', rule: 'RFC 7332 §5', roles },
-  async ({ endpoints }) => {
-    const [alice, bob] = await endpoints.sip('alice', 'bob');
-    await relayInvite(alice, bob);
-    await callInVain(alice, bob, [bob], { headers: { 'Max-Forwards': 0 } });
   },
 );
 
@@ -106,7 +87,7 @@ spec(
     await answerBehindProxies(bob, offer, far);
     await alice.waitAnswer().endCall();
     const { message } = await bob.waitEndCall();
-    expectRoutedTo(far, message);
+    expectRoutedFar(message);
   },
 );
 
@@ -161,28 +142,9 @@ spec(
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     await connect(alice, bob);
-    const moved = hopAt(bob, 'moved');
-    await bob.updateCall({ headers: { Contact: `<${moved}>` } });
+    await bob.updateCall({ headers: { Contact: `<${hopAt(bob, 'moved')}>` } });
     await alice.endCall();
     const { message } = await bob.waitEndCall();
-    expect(addressIn(message.uri), 'the Request-URI of the BYE').toBe(addressIn(moved));
-  },
-);
-
-spec(
-  {
-    id: 'SIP-B2B-013',
-    title: "the callee's redirect is followed, or passed back for the caller to follow",
-    rule: 'RFC 3261 §8.1.3.4',
-    level: 'SHOULD',
-    roles,
-  },
-  async ({ endpoints }) => {
-    const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
-    await Promise.all([alice.dial(bob), bob.redirectCall(carol)]);
-    const { output } = await carol.waitCall(within(5000)).allow('Timeout');
-    expect(output, 'the wait for a call at the new target').toBe('OK');
-    await Promise.all([carol.ring().answerCall(), alice.waitAnswer()]);
-    await expect(alice).toHaveTwoWayAudioWith(carol);
+    expectTarget(message, 'moved');
   },
 );

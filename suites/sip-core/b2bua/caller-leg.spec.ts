@@ -1,7 +1,7 @@
 import { ack, expect, invite, reply, spec } from 'offhook';
-import { ifCalled } from 'offhook/procedures';
-import { AUTHENTICATE, expectRoutedTo, hopAt, hopsIn } from '../proxy/relaying.ts';
-import { discardRepeats, isRepeated, SLACK } from '../proxy/transactions.ts';
+import { FINAL, ifCalled } from 'offhook/procedures';
+import { AUTHENTICATE, expectRoutedFar, hopAt, hopsIn } from '../proxy/relaying.ts';
+import { expectRepeatsUntilAck } from '../proxy/transactions.ts';
 
 // Towards the caller, a B2BUA is a user agent server.
 const roles = ['b2bua'] as const;
@@ -23,7 +23,7 @@ spec(
     const builder = invite(bob)
       .sdp('offer')
       .header('Record-Route', `<${hopAt(alice, 'first')};lr>, <${hopAt(alice, 'second')};lr>`)
-      .header('Contact', `<${far.contact}>`);
+      .header('Contact', `<${hopAt(far, 'far')}>`);
     const [{ message: answer }] = await Promise.all([
       alice.sendRequest(builder, AUTHENTICATE).waitResponse(200),
       bob.waitCall().ring().sendResponse(reply(200).sdp('answer')),
@@ -34,7 +34,7 @@ spec(
     ]);
     await alice.sendRequest(ack().without('Route'), { destination: answer.contacts[0]?.uri });
     const [{ message }] = await Promise.all([alice.waitEndCall(), bob.endCall()]);
-    expectRoutedTo(far, message);
+    expectRoutedFar(message);
   },
 );
 
@@ -51,9 +51,7 @@ spec(
       alice.sendRequest(invite(bob).sdp('offer'), AUTHENTICATE).waitResponse(200),
       bob.waitRequest('INVITE').sendResponse(reply(200).sdp('answer')),
     ]);
-    await alice.waitRetransmission(message, { timeout: dut.timers.t1 + SLACK }).sendRequest(ack());
-    await discardRepeats(alice, message, 3 * dut.timers.t1);
-    expect(await isRepeated(alice, message, 5 * dut.timers.t1), 'a repeat of the 200 after its ACK').toBe(false);
+    await expectRepeatsUntilAck(dut, alice, message);
   },
 );
 
@@ -71,5 +69,23 @@ spec(
     if (message.status >= 300) dut.skip('The device does not take PCMA.');
     await expect(alice).toHearCodec('PCMA');
     await expect(alice).toHaveTwoWayAudioWith(bob);
+  },
+);
+
+spec(
+  {
+    id: 'SIP-B2B-014',
+    title: 'a call whose preloaded Route names the device is set up, with audio both ways',
+    rule: 'RFC 3665 §3.5; RFC 3261 §8.1.2',
+    level: 'SHOULD',
+    roles,
+  },
+  async ({ endpoints, dut }) => {
+    const [alice, bob] = await endpoints.sip('alice', 'bob');
+    const calling = alice.makeCall(bob, { headers: { Route: `<${dut.uri()};lr>` }, expect: FINAL });
+    const [{ message }] = await Promise.all([calling, ifCalled(bob, calling, () => bob.ring().answerCall())]);
+    expect(message, 'the response to an INVITE with a Route').toHaveStatus('2xx');
+    await expect(alice).toHaveTwoWayAudioWith(bob);
+    await Promise.all([alice.endCall(), bob.waitEndCall()]);
   },
 );

@@ -1,5 +1,7 @@
 import { expect, reply, request, spec } from 'offhook';
-import { accepted, aliasOf, CALLS, ifAny, invited, patience, requireUdp } from './caller.ts';
+import { hopAt } from '../proxy/relaying.ts';
+import { requireUdp } from '../proxy/transactions.ts';
+import { accepted, CALLS, ifAny, invited, patience } from './caller.ts';
 
 spec(
   {
@@ -10,7 +12,7 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [bob] = await endpoints.sip('bob');
-    const target = aliasOf(bob, 'desk');
+    const target = hopAt(bob, 'desk');
     const { cseq } = await invited(dut, bob);
     await bob.sendResponse(accepted().header('Contact', `<${target}>`));
     const { message: ack } = await bob.waitRequest(request('ACK').header('CSeq', RegExp(`^0*${cseq?.number}\\s+ACK$`)));
@@ -55,13 +57,13 @@ spec(
   {
     id: 'SIP-UAC-011',
     title: "the ACK for a failure repeats the INVITE's Request-URI, Via and CSeq number, and the response's To tag",
-    rule: 'RFC 3261 §17.1.1.3',
+    rule: 'RFC 3261 §17.1.1.3; RFC 3665 §3.9',
     ...CALLS,
   },
   async ({ endpoints, dut }) => {
     const [bob] = await endpoints.sip('bob');
     const invite = await invited(dut, bob);
-    const { message: busy } = await bob.sendResponse(reply(486).header('Contact', `<${aliasOf(bob, 'desk')}>`));
+    const { message: busy } = await bob.sendResponse(reply(486).header('Contact', `<${hopAt(bob, 'desk')}>`));
     const { message: ack } = await bob.waitRequest('ACK', { stray: true });
     expect(ack.uri, 'the Request-URI of the ACK').toBe(invite.uri);
     expect(ack.headers('Via').length, 'the number of Via values in the ACK').toBe(1);

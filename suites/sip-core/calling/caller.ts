@@ -7,9 +7,9 @@ import {
   type MessageBuilder,
   type SipEndpoint,
   type SipMessage,
-  type StepOptions,
   type Template,
 } from 'offhook';
+import { within } from '../proxy/relaying.ts';
 
 /** What every spec here needs: a phone that the profile can make call. */
 export const CALLS = { roles: ['ua'], triggers: ['call'] } as const;
@@ -45,15 +45,11 @@ export async function settled(dut: Dut, callee: SipEndpoint): Promise<{ id: stri
   return { id, requests: [invite, ...(await unread(callee, id))] };
 }
 
-/** Takes the requests of a call that the party has answered by itself. */
+/** Takes the requests of a call that the party has answered by itself. An ACK is not answered, and is left out. */
 export async function unread(party: SipEndpoint, callId: string): Promise<SipMessage[]> {
   const next = await ifAny(party, request().header('Call-ID', callId), 0);
-  return next ? [next, ...(await unread(party, callId))] : [];
-}
-
-/** The options of a wait for something that need not come. */
-export function within(timeout: number): StepOptions {
-  return { timeout, resolve: { Timeout: 'SUCCESS' } };
+  if (!next) return [];
+  return [next, ...(await unread(party, callId))].filter(({ method }) => method !== 'ACK');
 }
 
 /** A request that comes in time, if one does. */
@@ -88,19 +84,10 @@ export function accepted(status = 200): MessageBuilder {
   return reply(status).sdp('negotiated');
 }
 
-/** Another URI at a party's own address. */
-export function aliasOf(party: SipEndpoint, user: string): string {
-  return party.contact.replace(/:[^:@]*@/, `:${user}@`);
-}
-
-/** How long a device has to try again after a 302 or a challenge, before it is taken not to. Milliseconds. */
+/** How long a device has to send what it need not, such as a new INVITE after a 302, before it is taken not to. Milliseconds. */
 export const RETRY_TIME = 10_000;
 
 /** Time enough for a device to act on a message by itself, if it is going to. */
 export function patience(dut: Dut): number {
   return 1000 + 2 * dut.timers.t1;
-}
-
-export function requireUdp(dut: Dut): void {
-  if (dut.transport !== 'udp') dut.skip('It is about retransmissions, which only UDP has.');
 }

@@ -30,7 +30,7 @@ async function challenged(dut: Dut, bob: SipEndpoint, status: 401 | 407): Promis
 spec(
   {
     id: 'SIP-UAC-029',
-    title: 'after a 401 the INVITE comes again with a higher CSeq and an Authorization that fits the challenge',
+    title: "after a 401 the INVITE comes again with a higher CSeq, and the challenge's realm, nonce, opaque and qop",
     rule: 'RFC 3261 §22.2; RFC 3261 §22.4',
     ...CALLS,
   },
@@ -62,7 +62,7 @@ spec(
 spec(
   {
     id: 'SIP-UAC-031',
-    title: 'the ACK for a 2xx carries the credentials of the INVITE',
+    title: "the ACK for a 2xx names the user, realm and nonce of the INVITE's credentials",
     rule: 'RFC 3261 §13.2.2.4; RFC 3261 §22.1',
     ...CALLS,
   },
@@ -72,10 +72,12 @@ spec(
     expect(retry).toHaveHeader('Proxy-Authorization');
     const { message: ack } = await bob.sendResponse(accepted()).waitRequest('ACK');
     expect(ack, 'the ACK').toHaveHeader('Proxy-Authorization');
-    const repeated = credentialsIn(ack, 'Proxy-Authorization');
-    for (const [name, value] of Object.entries(credentialsIn(retry, 'Proxy-Authorization'))) {
-      expect(repeated[name], `"${name}" in the credentials of the ACK`).toBe(value);
-    }
+    const [given, repeated] = [retry, ack].map((message) => credentialsIn(message, 'Proxy-Authorization'));
+    for (const name of ['username', 'realm', 'nonce'])
+      expect(repeated?.[name], `"${name}" in the credentials of the ACK`).toBe(given?.[name]);
+    // Only §22.1 says that the same credentials are the same header value, and it has no MUST for that.
+    if (repeated?.response !== given?.response)
+      dut.warn("the ACK has a digest of its own, not a copy of the INVITE's (RFC 3261 §22.1)");
   },
 );
 
@@ -89,6 +91,7 @@ spec(
   async ({ endpoints, dut }) => {
     const [bob] = await endpoints.sip('bob');
     const [, retry] = await challenged(dut, bob, 401);
+    expect(retry).toHaveHeader('Authorization');
     const { username = '' } = credentialsIn(retry, 'Authorization');
     await bob.sendResponse(reply(401).header('WWW-Authenticate', digestFor(dut))).waitRequest('ACK');
     const sameUser = request('INVITE').header('Authorization', (value) => value.includes(`"${username}"`));

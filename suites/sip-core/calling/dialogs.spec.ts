@@ -1,8 +1,8 @@
 import { bye, expect, spec, type SipMessage } from 'offhook';
 import { FINAL } from 'offhook/procedures';
+import { hopAt } from '../proxy/relaying.ts';
 import {
   accepted,
-  aliasOf,
   answered,
   CALLS,
   changed,
@@ -31,12 +31,12 @@ spec(
   async ({ endpoints, dut }) => {
     const [bob, carol] = await endpoints.sip('bob', 'carol');
     // Bob stands for the nearest proxy, so what goes straight to the target or to the far proxy reaches Carol.
-    const proxies = `<${aliasOf(carol, 'far')};lr;hop=2>, <${aliasOf(bob, 'near')};lr;hop=1>`;
+    const proxies = `<${hopAt(carol, 'far')};lr;hop=2>, <${hopAt(bob, 'near')};lr;hop=1>`;
     await invited(dut, bob);
     await bob.sendResponse(
       accepted()
         .header('Record-Route', proxies)
-        .header('Contact', `<${aliasOf(carol, 'desk')}>`),
+        .header('Contact', `<${hopAt(carol, 'desk')}>`),
     );
     const { message: ack } = await bob.waitRequest('ACK');
     expect(routesOf(ack).join(' '), 'the Route of the ACK').toMatch(/^near@\S*;hop=1\S* far@\S*;hop=2\S*$/i);
@@ -54,8 +54,8 @@ spec(
   async ({ endpoints, dut }) => {
     const [bob] = await endpoints.sip('bob');
     await invited(dut, bob);
-    const answer = accepted().header('Contact', `<${aliasOf(bob, 'desk')}>`);
-    await bob.sendResponse(answer.header('Record-Route', `<${aliasOf(bob, 'strict')}>`));
+    const answer = accepted().header('Contact', `<${hopAt(bob, 'desk')}>`);
+    await bob.sendResponse(answer.header('Record-Route', `<${hopAt(bob, 'strict')}>`));
     const { message: ack } = await bob.waitRequest('ACK');
     expect(ack.uri, 'the Request-URI of the ACK').toMatch(/^sips?:strict@/i);
     expect(routesOf(ack).join(' '), 'the Route of the ACK').toMatch(/^desk@\S*$/);
@@ -104,7 +104,7 @@ spec(
   {
     id: 'SIP-UAC-026',
     title: "the callee's BYE is accepted, whatever CSeq the callee starts with",
-    rule: 'RFC 3261 §15.1.2; RFC 3261 §12.1.2',
+    rule: 'RFC 3261 §15.1.2; RFC 3261 §12.1.2; RFC 3665 §3.1',
     ...CALLS,
   },
   async ({ endpoints, dut }) => {
@@ -129,7 +129,7 @@ spec(
     const [bob] = await endpoints.sip('bob');
     const { id } = await settled(dut, bob);
     const { method } = await changed(dut, bob, 'hold', id);
-    await bob.sendResponse(accepted().header('Contact', `<${aliasOf(bob, 'moved')}>`));
+    await bob.sendResponse(accepted().header('Contact', `<${hopAt(bob, 'moved')}>`));
     if (method === 'INVITE') await bob.waitRequest('ACK');
     const { uri } = await drawn(dut, 'hangUp', id, bob.waitRequest('BYE'));
     await bob.sendResponse(200);

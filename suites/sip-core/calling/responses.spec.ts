@@ -1,6 +1,7 @@
 import { bye, expect, reply, spec } from 'offhook';
 import { FINAL } from 'offhook/procedures';
-import { accepted, aliasOf, CALLS, ifAny, invited, patience, RETRY_TIME } from './caller.ts';
+import { hopAt } from '../proxy/relaying.ts';
+import { accepted, CALLS, ifAny, invited, patience, RETRY_TIME } from './caller.ts';
 
 const NOT_REDIRECTED = 'The device does not follow a 302, which is its choice (RFC 3261 §13.2.2.2).';
 
@@ -77,13 +78,13 @@ spec(
   {
     id: 'SIP-UAC-017',
     title: 'a redirected INVITE has the whole URI of the Contact, and a new branch',
-    rule: 'RFC 3261 §8.1.3.4',
+    rule: 'RFC 3261 §8.1.3.4; RFC 3665 §3.6',
     ...CALLS,
   },
   async ({ endpoints, dut }) => {
     const [bob, carol] = await endpoints.sip('bob', 'carol');
     const first = await invited(dut, bob);
-    await bob.sendResponse(reply(302).header('Contact', `<${aliasOf(carol, 'desk')};floor=3>`)).waitRequest('ACK');
+    await bob.sendResponse(reply(302).header('Contact', `<${hopAt(carol, 'desk')};floor=3>`)).waitRequest('ACK');
     const second = (await ifAny(carol, 'INVITE', RETRY_TIME)) ?? dut.skip(NOT_REDIRECTED);
     expect(second.uri, 'the Request-URI after the 302').toMatch(/^sips?:desk@.*;floor=3(?:;|$)/i);
     expect(second.via?.branch, 'the branch after the 302').not.toBe(first.via?.branch);

@@ -1,5 +1,7 @@
 import { expect, spec } from 'offhook';
-import { answered, CALLS, drawn, HANGS_UP, invited, requireUdp, within } from './caller.ts';
+import { within } from '../proxy/relaying.ts';
+import { expectDoubling, repeatIntervals, requireUdp } from '../proxy/transactions.ts';
+import { answered, CALLS, drawn, HANGS_UP, invited } from './caller.ts';
 
 spec(
   {
@@ -10,19 +12,9 @@ spec(
   },
   async ({ endpoints, dut }) => {
     requireUdp(dut);
-    const { t1 } = dut.timers;
     const [bob] = await endpoints.sip('bob');
     const invite = await invited(dut, bob, { trying: false });
-    const intervals: number[] = [];
-    while (intervals.length < 4) {
-      intervals.push((await bob.waitRetransmission(invite, { timeout: 30 * t1 })).interval);
-    }
-    // They are 1, 2, 4 and 8 T1. A copy that is held up lengthens one and shortens the next, so none is judged alone.
-    expect(Math.max(...intervals), 'the longest of four intervals, in ms').toBeGreaterThan(5 * t1);
-    expect(
-      intervals.reduce((sum, each) => sum + each),
-      'the sum of four intervals, in ms',
-    ).toBeLessThan(28 * t1);
+    expectDoubling(dut, await repeatIntervals(dut, bob, invite, 4));
   },
 );
 

@@ -1,6 +1,6 @@
 import { ack, bye, expect, invite, reply, request, spec } from 'offhook';
-import { connect, eventually, FINAL, REFUSAL } from 'offhook/procedures';
-import { within } from './relaying.ts';
+import { connect, eventually, ifCalled, REFUSAL } from 'offhook/procedures';
+import { AUTHENTICATE } from './relaying.ts';
 
 const roles = ['proxy', 'b2bua'] as const;
 
@@ -84,7 +84,7 @@ spec(
   async ({ endpoints }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     await Promise.all([alice.makeCall(bob, { manual: ['INVITE'] }), bob.receiveCall()]);
-    await bob.sendRequest(invite().header('Subject', 'moved').sdp('offer'));
+    await bob.sendRequest(invite().header('Subject', 'moved').sdp('offer'), AUTHENTICATE);
     await Promise.all([
       bob.waitResponse(200).sendRequest(ack()),
       alice
@@ -192,11 +192,9 @@ spec(
   async ({ endpoints, dut }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     const first = await connect(alice, bob);
-    const [{ call, message }] = await Promise.all([
-      alice.makeCall(bob, { expect: FINAL }),
-      bob.receiveCall(within(5000)).allow('Timeout'),
-    ]);
-    if (bob.calls.length < 2) dut.skip(`The device allows a user one call at a time: it answers ${message.status}.`);
+    const calling = alice.makeCall(bob, { expect: ['2xx', 403, 480, 486, 503, 600, 603] });
+    const [{ call, message }, rung] = await Promise.all([calling, ifCalled(bob, calling, () => bob.answerCall())]);
+    if (!rung) dut.skip(`The device allows a user one call at a time: it answers ${message.status}.`);
     await alice.endCall({ call: first.outgoing });
     await bob.waitEndCall({ call: first.incoming }).waitNothing('BYE', '1s');
     await alice.endCall({ call });

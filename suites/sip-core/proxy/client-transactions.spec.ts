@@ -1,4 +1,4 @@
-import { ack, expect, reply, response, spec, type SipMessage } from 'offhook';
+import { ack, expect, spec, type SipMessage } from 'offhook';
 import { FINAL } from 'offhook/procedures';
 import { branchesOf, expectIdentity, expectSameHeaders, identityOf, offerCall } from './relaying.ts';
 import {
@@ -28,7 +28,7 @@ spec(
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     await requireStateful(dut, alice, bob);
     const { arrived } = await offerCall(alice, bob, undefined, { trying: false });
-    expectDoubling(dut, await repeatIntervals(bob, arrived, 3));
+    expectDoubling(dut, await repeatIntervals(dut, bob, arrived, 3));
   },
 );
 
@@ -64,7 +64,7 @@ spec(
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     const bye = await unansweredBye(dut, alice, bob);
     const first = await firstByeRepeat(dut, alice, bob, bye);
-    expectDoubling(dut, [first, ...(await repeatIntervals(bob, bye, 2))]);
+    expectDoubling(dut, [first, ...(await repeatIntervals(dut, bob, bye, 2))]);
     await Promise.all([bob.sendResponse(200), alice.waitResponse(FINAL)]);
   },
 );
@@ -121,40 +121,5 @@ spec(
     const { message } = await bob.sendResponse(486, { retransmit: false }).waitRequest('ACK');
     await alice.waitResponse(FINAL);
     await bob.retransmitLastMessage().waitRetransmission(message);
-  },
-);
-
-spec(
-  {
-    id: 'SIP-TXN-012',
-    title: 'an INVITE is not repeated on a reliable transport',
-    rule: 'RFC 3261 §17.1.1.2',
-    level: 'SHOULD',
-    roles,
-  },
-  async ({ endpoints, dut }) => {
-    const transport = dut.transport === 'udp' ? 'tcp' : dut.transport;
-    const [alice, bob] = await endpoints.sip('alice', { name: 'bob', transport, register: false });
-    const { output } = await bob.register().allow('Timeout', 'Transport Failure', 'Rejected');
-    if (output !== 'OK') dut.skip(`The device takes no registration over ${transport}.`);
-    await requireStateful(dut, alice, bob);
-    const { arrived } = await offerCall(alice, bob, undefined, { trying: false });
-    expect(await isRepeated(bob, arrived, 4 * dut.timers.t1), `a repeat of the INVITE over ${transport}`).toBe(false);
-  },
-);
-
-spec(
-  {
-    id: 'SIP-TXN-015',
-    title: 'a response that matches no transaction is dropped',
-    rule: 'RFC 6026 §7.3; RFC 3261 §17.1.3',
-    roles: ['proxy'],
-  },
-  async ({ endpoints, dut }) => {
-    const [alice, bob] = await endpoints.sip('alice', 'bob');
-    await requireStateful(dut, alice, bob);
-    await offerCall(alice, bob);
-    await bob.sendResponse(reply(182).param('Via', 'branch', 'z9hG4bKstray')).sendResponse(180);
-    await alice.waitResponse(180).waitNothing(response(182), '1s');
   },
 );

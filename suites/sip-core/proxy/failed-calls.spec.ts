@@ -1,6 +1,6 @@
-import { spec } from 'offhook';
-import { callInVain, connect } from 'offhook/procedures';
-import { relayInvite } from './relaying.ts';
+import { expect, spec } from 'offhook';
+import { callInVain, connect, FINAL, REFUSAL } from 'offhook/procedures';
+import { relayInvite, requireNoMailbox } from './relaying.ts';
 
 const roles = ['proxy', 'b2bua'] as const;
 
@@ -11,9 +11,14 @@ spec(
     rule: 'RFC 3261 §16.7; RFC 3665 §3.9',
     roles,
   },
-  async ({ endpoints }) => {
+  async ({ endpoints, dut }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
-    await Promise.all([alice.makeCall(bob, { expect: [486, 600] }), bob.rejectCall(486)]);
+    const [{ message }] = await Promise.all([alice.makeCall(bob, { expect: FINAL }), bob.rejectCall(486)]);
+    requireNoMailbox(dut, message);
+    // Only a proxy is bound to pass the status on.
+    if (dut.role === 'proxy') expect(message, 'the response for a busy callee').toHaveStatus([486, 600]);
+    else if (![486, 600].includes(message.status))
+      dut.warn(`a busy callee is reported as ${message.status}, not 486 (RFC 3261 §13.3.1.3)`);
   },
 );
 
@@ -24,9 +29,13 @@ spec(
     rule: 'RFC 3261 §16.7; RFC 3665 §3.11',
     roles: ['proxy'],
   },
-  async ({ endpoints }) => {
+  async ({ endpoints, dut }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
-    await Promise.all([alice.makeCall(bob, { expect: 480 }), bob.ring().rejectCall(480)]);
+    const [{ message }] = await Promise.all([
+      alice.makeCall(bob, { expect: [480, '2xx'] }),
+      bob.ring().rejectCall(480),
+    ]);
+    requireNoMailbox(dut, message);
   },
 );
 
@@ -45,12 +54,15 @@ spec(
     rule: 'RFC 3261 §16.5',
     roles: ['proxy'],
   },
-  async ({ endpoints }) => {
-    const [alice, bob] = await endpoints.sip('alice', 'bob');
-    await relayInvite(alice, bob);
+  async ({ endpoints, dut }) => {
+    const [alice, bob] = await endpoints.sip('alice', { name: 'bob', autoAnswer: true });
+    await alice.makeCall(bob).endCall();
     await bob.unregister({ all: true });
-    await alice.makeCall(bob, { expect: [404, 480] });
-    await bob.waitNothing('INVITE', 0);
+    const { message } = await alice.makeCall(bob, { expect: FINAL });
+    expect(bob.calls.length - 1, 'the calls that reached the user after it had unregistered').toBe(0);
+    requireNoMailbox(dut, message);
+    if (![404, 480].includes(message.status))
+      dut.warn(`a user with no binding is reported as ${message.status}, not 480 (RFC 3261 §16.5)`);
   },
 );
 
@@ -66,7 +78,13 @@ spec(
     // The same caller does get through to a number that is assigned.
     if (dut.role === 'ua') await alice.makeCall(dut.number('answer')).endCall();
     else await relayInvite(alice, bob);
-    await alice.makeCall(dut.number('unassigned'), { expect: [404, 410, 480, 484, 604] });
+    const notFound = [404, 410, 480, 484, 604];
+    // The status is a MUST for a proxy, and a SHOULD for a user agent.
+    const { message } = await alice.makeCall(dut.number('unassigned'), {
+      expect: dut.role === 'proxy' ? notFound : REFUSAL,
+    });
+    if (!notFound.includes(message.status))
+      dut.warn(`an unassigned number is reported as ${message.status}, not 404 (RFC 3261 §8.2.2.1)`);
   },
 );
 
@@ -93,9 +111,10 @@ spec(
     rule: 'RFC 3261 §17.2.1; RFC 3261 §13',
     roles,
   },
-  async ({ endpoints }) => {
+  async ({ endpoints, dut }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
-    await Promise.all([alice.makeCall(bob, { expect: ['4xx', '6xx'] }), bob.rejectCall(486)]);
+    const [{ message }] = await Promise.all([alice.makeCall(bob, { expect: FINAL }), bob.rejectCall(486)]);
+    requireNoMailbox(dut, message);
     await Promise.all([alice.makeCall(bob), bob.receiveCall()]);
   },
 );

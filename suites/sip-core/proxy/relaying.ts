@@ -60,6 +60,11 @@ export function requireInPath(dut: Dut, inviteAtCallee: SipMessage): void {
     dut.skip('The proxy does not record-route, so it sees no request inside a call.');
 }
 
+/** Skips the spec if a call that had to fail was answered. A device may try another target (RFC 3261 §16.5). */
+export function requireNoMailbox(dut: Dut, { status }: SipMessage): void {
+  if (status < 300) dut.skip('The device answers a call that fails. Give it accounts that have no voice mail.');
+}
+
 /** Fails unless the messages have the same values in these headers. */
 export function expectSameHeaders(actual: SipMessage, expected: SipMessage, ...names: string[]): void {
   for (const name of names)
@@ -103,13 +108,18 @@ export function hopsIn(message: SipMessage, name: 'Route' | 'Record-Route'): str
 /** Answers as two more proxies would, `first` and `second`, with the callee at `far` behind them. */
 export async function answerBehindProxies(party: SipEndpoint, offer: SipMessage, far: SipEndpoint): Promise<void> {
   const routes = [`<${hopAt(party, 'second')};lr>`, `<${hopAt(party, 'first')};lr>`, ...offer.headers('Record-Route')];
-  await party.answerCall({ headers: { 'Record-Route': routes, Contact: `<${far.contact}>` } });
+  await party.answerCall({ headers: { 'Record-Route': routes, Contact: `<${hopAt(far, 'far')}>` } });
 }
 
 /** Fails unless the request has come to the first of those two proxies, on its way to `far`. */
-export function expectRoutedTo(far: SipEndpoint, message: SipMessage): void {
+export function expectRoutedFar(message: SipMessage): void {
   expect(hopsIn(message, 'Route'), `the hops in the Route of the ${message.method}`).toEqual(['first', 'second']);
-  expect(addressIn(message.uri), `the Request-URI of the ${message.method}`).toBe(addressIn(far.contact));
+  expectTarget(message, 'far');
+}
+
+/** Judges the Request-URI by its user part, since a device that deals with NAT rewrites a Contact's address. */
+export function expectTarget({ method, uri }: SipMessage, user: string): void {
+  expect(uri, `the Request-URI of the ${method}`).toMatch(new RegExp(`^sips?:${user}@`, 'i'));
 }
 
 /** A URI less its parameters, which a device may add to. */

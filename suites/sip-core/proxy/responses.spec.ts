@@ -127,7 +127,7 @@ spec(
   {
     id: 'SIP-PROXY-039',
     title: 'the ACK for a 2xx comes from the caller, never from the proxy',
-    rule: 'RFC 6026 §7.2; RFC 3261 §13.2.2.4',
+    rule: 'RFC 3261 §17.1.1.2; RFC 6026 §7.2',
     roles,
   },
   async ({ endpoints }) => {

@@ -3,7 +3,7 @@ import {
   addressIn,
   answerBehindProxies,
   AUTHENTICATE,
-  expectRoutedTo,
+  expectRoutedFar,
   hopAt,
   hopsIn,
   relayInvite,
@@ -36,7 +36,7 @@ spec(
   {
     id: 'SIP-PROXY-014',
     title: 'a Route that names the proxy is removed from a first request',
-    rule: 'RFC 3261 §16.4',
+    rule: 'RFC 3261 §16.4; RFC 3665 §3.5',
     roles,
   },
   async ({ endpoints, dut }) => {
@@ -64,7 +64,7 @@ spec(
     await answerBehindProxies(bob, offer, far);
     await alice.waitAnswer().endCall();
     const { message } = await bob.waitEndCall();
-    expectRoutedTo(far, message);
+    expectRoutedFar(message);
   },
 );
 
@@ -100,12 +100,13 @@ spec(
     const [{ message: answer }, { message: offer }] = await Promise.all([alice.makeCall(bob), bob.receiveCall()]);
     requireInPath(dut, offer);
     const [first = '', ...rest] = answer.headers('Record-Route').toReversed();
+    const target = answer.contacts[0]?.uri ?? '';
     const strictly = bye()
       .uri(first.replaceAll(/^.*<|>.*$/g, ''))
-      .header('Route', [...rest, `<${answer.contacts[0]?.uri}>`].join(', '));
+      .header('Route', [...rest, `<${target}>`].join(', '));
     await alice.sendRequest(strictly, AUTHENTICATE).waitResponse(200);
     const { message } = await bob.waitEndCall();
-    expect(addressIn(message.uri), 'the Request-URI of the BYE').toBe(addressIn(bob.contact));
+    expect(addressIn(message.uri), 'the Request-URI of the BYE').toBe(addressIn(target));
     expect(message).not.toHaveHeader('Route');
   },
 );

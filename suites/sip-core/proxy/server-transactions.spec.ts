@@ -1,7 +1,15 @@
-import { ack, bye, expect, reply, response, spec } from 'offhook';
+import { ack, bye, expect, NOT_ALLOWED, reply, request, response, spec } from 'offhook';
 import { connect, FINAL, REFUSAL } from 'offhook/procedures';
-import { AUTHENTICATE, offerCall, requireInPath, within } from './relaying.ts';
-import { callWithoutAck, discardRepeats, isRepeated, requireStateful, requireUdp, SLACK } from './transactions.ts';
+import { AUTHENTICATE, offerCall, requireInPath, requireNoMailbox, within } from './relaying.ts';
+import {
+  callWithoutAck,
+  discardRepeats,
+  expectRepeatsUntilAck,
+  isRepeated,
+  requireStateful,
+  requireUdp,
+  SLACK,
+} from './transactions.ts';
 
 const roles = ['proxy', 'b2bua'] as const;
 
@@ -73,11 +81,8 @@ spec(
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     await requireStateful(dut, alice, bob);
     const [failure] = await Promise.all([callWithoutAck(alice, bob), bob.rejectCall(403)]);
-    if (failure.status < 300) dut.skip('The device answers a refused call itself.');
-    await alice.waitRetransmission(failure, { timeout: dut.timers.t1 + SLACK }).sendRequest(ack());
-    // The next repeat is due after 2·T1. One more may cross the ACK, but not the one after it.
-    await discardRepeats(alice, failure, 3 * dut.timers.t1);
-    expect(await isRepeated(alice, failure, 5 * dut.timers.t1), 'a repeat of the failure after its ACK').toBe(false);
+    requireNoMailbox(dut, failure);
+    await expectRepeatsUntilAck(dut, alice, failure);
   },
 );
 
@@ -86,6 +91,8 @@ spec(
     id: 'SIP-TXN-013',
     title: 'an INVITE that is repeated after its 2xx starts no second call',
     rule: 'RFC 6026 §7.1',
+    // A MUST there, but a device that follows RFC 3261 alone has ended the transaction by then.
+    level: 'SHOULD',
     roles,
   },
   async ({ endpoints, dut }) => {
@@ -96,10 +103,13 @@ spec(
     await Promise.all([bob.sendResponse(reply(200).sdp('answer')), alice.waitResponse(200)]);
     await discardRepeats(bob, arrived, 300);
     await alice.retransmitLastMessage().sendRequest(ack());
-    await bob.waitRequest('ACK').waitNothing('INVITE', '1s');
-    expect(await isRepeated(bob, arrived, 0), 'a repeat of the INVITE at the callee').toBe(false);
+    // A re-INVITE, such as one that takes the device out of the media path, is no second call.
+    const newCall = request('INVITE').param('To', 'tag', NOT_ALLOWED);
+    const { output } = await bob.waitRequest('ACK').waitRequest(newCall, within(1000)).allow('Timeout');
+    expect(output === 'OK' || (await isRepeated(bob, arrived, 0)), 'a second INVITE at the callee').toBe(false);
     // A device that takes it for a new request may well challenge it.
-    await alice.waitNothing(response(REFUSAL), 0);
+    const refusal = await alice.waitNothing(response(REFUSAL), 0, { resolve: { Error: 'SUCCESS' } }).allow('Error');
+    expect(refusal.output !== 'OK', 'a refusal of the repeated INVITE').toBe(false);
   },
 );
 

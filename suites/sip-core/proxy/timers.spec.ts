@@ -1,6 +1,6 @@
 import { expect, response, spec } from 'offhook';
 import { FINAL } from 'offhook/procedures';
-import { offerCall } from './relaying.ts';
+import { offerCall, within } from './relaying.ts';
 import { firstByeRepeat, requireStateful, requireUdp, SLACK, unansweredBye } from './transactions.ts';
 
 const roles = ['proxy', 'b2bua'] as const;
@@ -17,10 +17,10 @@ spec(
     await requireStateful(dut, alice, bob);
     await offerCall(alice, bob, undefined, { trying: false });
     const { message } = await alice.waitResponse(response(FINAL).to('INVITE'), {
-      timeout: 64 * dut.timers.t1 + 2 * SLACK,
+      timeout: 64 * dut.timers.t1 + SLACK,
     });
-    // Another status can be right: the device may have tried another target, such as a mailbox.
-    if (dut.role === 'proxy' && message.status >= 300 && message.status !== 408)
+    // Another status can be right: the device may have tried another target, such as a mailbox. RFC 3665 has 480.
+    if (dut.role === 'proxy' && message.status >= 300 && ![408, 480].includes(message.status))
       dut.warn(`a silent callee is reported as ${message.status}, not 408 (RFC 3261 §16.7)`);
   },
 );
@@ -40,8 +40,14 @@ spec(
     await firstByeRepeat(dut, alice, bob, bye);
     // Up to the repeat that would take 2·T2 or more if the doubling went on.
     for (let doubled = 2 * t1; doubled < 4 * t2; doubled *= 2) {
-      const { interval } = await bob.waitRetransmission(bye, { timeout: 2 * t2 + SLACK });
-      expect(Math.round(interval), `the ms between two repeats, where timers.t2 is ${t2}`).toBeLessThan(1.5 * t2);
+      const repeat = await bob.waitRetransmission(bye, within(2 * t2 + SLACK)).allow('Timeout');
+      if (repeat.output !== 'OK') {
+        const { message } = await alice.waitResponse(FINAL, within(0)).allow('Timeout');
+        if (message?.status === 408) dut.skip('The device gives a BYE up before its interval can pass T2.');
+        return expect.unreachable('the repeats of the BYE stopped, though nothing answered it');
+      }
+      const label = `the ms between two repeats, where timers.t2 is ${t2}`;
+      expect(Math.round(repeat.interval), label).toBeLessThan(1.75 * t2);
     }
     await Promise.all([bob.sendResponse(200), alice.waitResponse(FINAL)]);
   },

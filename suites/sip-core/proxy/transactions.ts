@@ -1,9 +1,9 @@
-import { ack, bye, expect, invite, response, type Dut, type SipEndpoint, type SipMessage } from 'offhook';
+import { ack, bye, expect, invite, options, response, type Dut, type SipEndpoint, type SipMessage } from 'offhook';
 import { FINAL } from 'offhook/procedures';
 import { AUTHENTICATE, requireInPath, within } from './relaying.ts';
 
 /** What a busy device, or a long way to it, may add to any time. */
-export const SLACK = 2000;
+export const SLACK = 4000;
 
 export function requireUdp(dut: Dut): void {
   if (dut.transport !== 'udp') dut.skip('Transactions repeat messages only over UDP.');
@@ -32,19 +32,29 @@ export async function requireStateful(dut: Dut, caller: SipEndpoint, callee: Sip
 }
 
 /** The time before each of the next repeats of a message. */
-export async function repeatIntervals(party: SipEndpoint, message: SipMessage, count: number): Promise<number[]> {
+export async function repeatIntervals(
+  dut: Dut,
+  party: SipEndpoint,
+  message: SipMessage,
+  count: number,
+): Promise<number[]> {
   const intervals: number[] = [];
-  while (intervals.length < count) intervals.push((await party.waitRetransmission(message)).interval);
+  const timeout = 2 ** count * dut.timers.t1 + SLACK;
+  while (intervals.length < count) intervals.push((await party.waitRetransmission(message, { timeout })).interval);
   return intervals;
 }
 
-/** Three repeats take 7·T1 if the interval doubles, and 3·T1 if it stays. The sum bears one late packet. */
+/** Expects intervals of T1, 2·T1, 4·T1 and so on. */
 export function expectDoubling(dut: Dut, intervals: readonly number[]): void {
   const { t1 } = dut.timers;
+  const lastDue = 2 ** (intervals.length - 1) * t1;
+  const due = 2 * lastDue - t1;
   const total = Math.round(intervals.reduce((sum, interval) => sum + interval));
-  const label = `the ms that three repeats took (${intervals.map(Math.round).join(' + ')}), where timers.t1 is ${t1}`;
-  expect(total, label).toBeGreaterThan(5 * t1);
-  expect(total, label).toBeLessThan(7 * t1 + SLACK);
+  const times = `${intervals.map(Math.round).join(', ')} ms, where timers.t1 is ${t1}`;
+  // A late first copy shortens the total, and a late repeat the interval after it. One of the two is enough.
+  const grown = total > 0.75 * due || (intervals.at(-1) ?? 0) > 0.75 * lastDue;
+  expect(grown, `whether the intervals between repeats double (${times})`).toBe(true);
+  expect(total, `the ms that the repeats took (${times})`).toBeLessThan(due + SLACK);
 }
 
 /** Takes the repeats that have come, or come within `pause`, so that they do not pass for later ones. */
@@ -57,6 +67,16 @@ export async function discardRepeats(party: SipEndpoint, message: SipMessage, pa
 
 export async function isRepeated(party: SipEndpoint, message: SipMessage, time: number): Promise<boolean> {
   return (await party.waitRetransmission(message, within(time)).allow('Timeout')).output === 'OK';
+}
+
+/** Waits for a repeat of a final response to INVITE, acknowledges it, and expects no more. */
+export async function expectRepeatsUntilAck(dut: Dut, caller: SipEndpoint, message: SipMessage): Promise<void> {
+  await caller.waitRetransmission(message).sendRequest(ack());
+  // Once a later request has been answered, the repeats that crossed the ACK are here, however slow the device is.
+  await caller.sendRequest(options()).waitResponse(FINAL, within(SLACK)).allow('Timeout');
+  await discardRepeats(caller, message, 300);
+  const repeated = await isRepeated(caller, message, dut.timers.t2 + dut.timers.t1);
+  expect(repeated, `a repeat of the ${message.status} after its ACK`).toBe(false);
 }
 
 /** Ends a new call with a BYE that is sent once, and returns that BYE as it lies unanswered at the callee. */

@@ -8,10 +8,6 @@ export default [
     caughtBy: { 'SIP-B2B-001': /From.* tag/ },
     act: at('bob', { method: 'INVITE' }, (packet) => packet.replace(/^(From: .*);tag=[^;\r]*/m, '$1')),
   }),
-  fault('starts each leg with Max-Forwards 70', {
-    caughtBy: { 'SIP-B2B-002': /Max-Forwards, which was 10/ },
-    act: at('bob', { method: 'INVITE' }, (packet) => packet.setHeader('Max-Forwards', '70')),
-  }),
   fault('ignores a second 2xx', {
     caughtBy: { 'SIP-B2B-005': /no matching ACK came/ },
     act(wire) {
@@ -48,8 +44,11 @@ export default [
     caughtBy: { 'SIP-B2B-012': /the Request-URI of the BYE/ },
     act: at('bob', { method: 'BYE' }, (packet, wire) => packet.setUri(wire.party('bob').contact)),
   }),
-  fault("takes the callee's redirect for a refusal", {
-    caughtBy: { 'SIP-B2B-013': /a call at the new target/ },
-    act: (wire) => wire.toDevice({ party: 'bob', status: 302 }, (packet) => packet.setStatus(480)),
+  fault('takes a Route that names it for a request to relay', {
+    caughtBy: { 'SIP-B2B-014': /an INVITE with a Route/ },
+    act: (wire) =>
+      wire.toDevice({ method: 'INVITE', when: (message) => message.header('Route') !== undefined }, (packet) =>
+        packet.answer(403),
+      ),
   }),
 ];

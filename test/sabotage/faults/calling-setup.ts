@@ -101,7 +101,7 @@ export default [
       wire.toDevice({ status: 401, nth: 2 }, (packet) => packet.replace(/nonce="\w+"/, 'nonce="next", stale=true')),
   }),
   fault('repeats its INVITE every T1', {
-    caughtBy: { 'SIP-UAC-038': /longest of four intervals/ },
+    caughtBy: { 'SIP-UAC-038': /repeats double/ },
     act: (wire) => wire.toParty(NEW_CALL, (packet) => packet.repeat(500).repeat(1000)),
   }),
   fault('goes on repeating its INVITE after a 100', {

@@ -64,11 +64,21 @@ export default [
     act: (wire) => wire.toDevice({ party: 'alice', method: 'BYE' }, (packet) => packet.answer(481)),
   }),
   fault('reports every failure of a call as 500', {
-    caughtBy: Object.fromEntries(
-      ['001', '002', '003', '005', '006'].map((number) => [`SIP-FAIL-${number}`, /makeCall .* answered with 500/]),
-    ),
+    caughtBy: {
+      'SIP-FAIL-001': /the response for a busy callee/,
+      'SIP-FAIL-002': /makeCall .* answered with 500/,
+      'SIP-FAIL-003': /makeCall .* answered with 500/,
+      'SIP-FAIL-006': /makeCall .* answered with 500/,
+    },
     act: (wire) =>
       wire.toParty({ party: 'alice', status: [404, 480, 486, 603], to: 'INVITE' }, (packet) => packet.setStatus(500)),
+  }),
+  fault('goes on routing calls to a binding that was removed', {
+    caughtBy: { 'SIP-FAIL-005': /after it had unregistered/ },
+    act: (wire) =>
+      wire.toDevice({ method: 'REGISTER', when: (message) => message.header('Contact') === '*' }, (packet) =>
+        packet.answer(200),
+      ),
   }),
   fault('rings the callee of a call that it challenges', {
     caughtBy: { 'SIP-FAIL-007': /who was rung/ },

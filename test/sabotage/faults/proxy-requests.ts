@@ -22,7 +22,7 @@ export default [
     act: atBob('INVITE', (packet) => packet.setHeader('Max-Forwards', '10')),
   }),
   fault('forwards a request that has no hop left', {
-    caughtBy: { 'SIP-PROXY-003': /who was rung/, 'SIP-B2B-003': /who was rung/ },
+    caughtBy: { 'SIP-PROXY-003': /who was rung/ },
     act: fromAlice({ method: 'INVITE' }, (packet) => packet.setHeader('Max-Forwards', '70')),
   }),
   fault('record-routes without lr', {

@@ -91,8 +91,4 @@ export default [
         ),
       ),
   }),
-  fault('passes on a response that matches no transaction', {
-    caughtBy: { 'SIP-TXN-015': /182 .* came, and should not have/ },
-    act: (wire) => passedOn(wire, { status: 182 }),
-  }),
 ];

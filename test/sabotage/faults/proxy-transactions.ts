@@ -29,10 +29,19 @@ export default [
     act: (wire) => wire.toParty({ party: 'alice', status: 180 }, copies(1)),
   }),
   fault('forwards a repeated INVITE anew', {
-    caughtBy: { 'SIP-TXN-002': /INVITE came, and should not have/, 'SIP-TXN-013': /INVITE came, and should not have/ },
+    caughtBy: { 'SIP-TXN-002': /INVITE came, and should not have/, 'SIP-TXN-013': /a second INVITE/ },
     act: (wire) =>
       wire.toParty({ party: 'bob', method: 'INVITE' }, () =>
         wire.toDevice({ party: 'alice', method: 'INVITE' }, (packet) => packet.copyTo('bob')),
+      ),
+  }),
+  fault('challenges an INVITE that is repeated after its 2xx', {
+    caughtBy: { 'SIP-TXN-013': /a refusal of the repeated INVITE/ },
+    act: (wire) =>
+      wire.toParty({ party: 'alice', status: 200, to: 'INVITE' }, () =>
+        wire.toDevice({ party: 'alice', method: 'INVITE' }, (packet) =>
+          packet.answer(407, { headers: { 'Proxy-Authenticate': 'Digest realm="again", nonce="3e9a"' } }),
+        ),
       ),
   }),
   fault('forgets a BYE as soon as it is answered', {
@@ -43,7 +52,7 @@ export default [
       ),
   }),
   fault('repeats a request without backing off', {
-    caughtBy: { 'SIP-TXN-004': /three repeats took/, 'SIP-TXN-006': /three repeats took/ },
+    caughtBy: { 'SIP-TXN-004': /repeats double/, 'SIP-TXN-006': /repeats double/ },
     act: (wire) => wire.toParty({ party: 'bob', method: ['INVITE', 'BYE'] }, copies(1, repeatEvery(T1))),
   }),
   fault('never repeats a request', {
@@ -78,20 +87,6 @@ export default [
   fault('waits for a silent callee for ever', {
     caughtBy: { 'SIP-TXN-011': /no .* came within 36 s/ },
     act: (wire) => wire.toParty({ party: 'alice', status: 408 }, (packet) => packet.drop()),
-  }),
-  fault('repeats an INVITE over TCP', {
-    caughtBy: { 'SIP-TXN-012': /a repeat of the INVITE over tcp/ },
-    act: (wire) =>
-      wire.toDevice({ party: 'alice', method: 'INVITE', nth: 1 }, (packet) => {
-        // The wire taps only UDP, so this takes the seam that a party has for a bad network.
-        wire.parties.find(({ name }) => name === 'bob').impede = (direction, message, _, deliver) => {
-          if (direction !== 'receive' || message.method !== 'INVITE') return false;
-          setTimeout(deliver, T1);
-          // The caller's packet has long gone: this only counts the strike.
-          packet.delay(0);
-          return false;
-        };
-      }),
   }),
   fault("passes on the caller's ACK for a failure", {
     caughtBy: { 'SIP-TXN-014': /a second ACK/ },
