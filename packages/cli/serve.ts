@@ -44,7 +44,7 @@ async function start({ device, host = '127.0.0.1', port, cert, key }: ServeOptio
 export async function serve(options: ServeOptions): Promise<number> {
   const device = await start(options);
   const stopped = new Promise((resolve) => process.on('SIGINT', resolve).on('SIGTERM', resolve));
-  const listeners = (device.listeners ?? []).map((line) => `# ${line}`);
+  const listeners = device.listeners.map((line) => `# ${line}`);
   const profile = stringify(device.profile(), { aliasDuplicateObjects: false }).trimEnd();
   console.log([...listeners, profile, '# Ready. Ctrl-C stops it.'].join('\n'));
   await stopped;

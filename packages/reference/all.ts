@@ -1,11 +1,11 @@
 import type { DeviceOptions, EmbeddedDevice } from './device.ts';
-import { startEmbeddedDevices } from './devices.ts';
 import { startPbx } from './pbx/index.ts';
 import { startPhone } from './phone/index.ts';
+import { startProxyWithPhone } from './proxy-with-phone.ts';
 
 /** The proxy comes first: it is what a test meets that says nothing of its needs. */
 export const DEVICES: Readonly<Record<string, (options: DeviceOptions) => Promise<EmbeddedDevice>>> = {
-  proxy: startEmbeddedDevices,
+  proxy: startProxyWithPhone,
   pbx: startPbx,
   phone: startPhone,
 };

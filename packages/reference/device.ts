@@ -23,8 +23,8 @@ export interface EmbeddedProfile {
 }
 
 export interface EmbeddedDevice {
-  /** Where it listens, beyond what its profile says. */
-  readonly listeners?: readonly string[];
+  /** A line for each of its SIP ports, such as `pbx on ws 127.0.0.1:40123`. */
+  readonly listeners: readonly string[];
   profile(transport?: Transport): EmbeddedProfile;
   close(): Promise<void>;
 }

@@ -1,3 +1,3 @@
-export { startEmbeddedDevices, type EmbeddedDevices, type EmbeddedOptions } from './devices.ts';
+export { startProxyWithPhone } from './proxy-with-phone.ts';
 export { DEVICES, startAllDevices } from './all.ts';
 export type { EmbeddedDevice } from './device.ts';

@@ -1,26 +1,18 @@
-import { DEFAULT_SETTINGS, formatAddress, systemClock, type Address, type Clock, type Transport } from '#core';
+import { formatAddress, type Clock, type Transport } from '#core';
 import { parseChallenges, type DigestAlgorithm } from '#digest';
-import { isLoopback, sameHost, type TlsOptions } from '#net';
 import * as sip from '#sip';
-import { isIP } from 'node:net';
 import { Fork, type BranchUser } from './fork.ts';
 import { Authenticator, validate } from './gate.ts';
 import { Registrar, type Answer } from './registrar.ts';
 import { rewritten } from './rewrite.ts';
 import { courseOf, forNextHop, uriIn } from './routes.ts';
+import { Server, type ServerOptions } from './server.ts';
 
 export const REDIRECT_PREFIX = 'redirect-';
 
-export interface ProxyOptions {
-  /** A loopback address. */
-  readonly host: string;
-  /** For UDP and TCP. Any free port unless given. */
-  readonly port?: number | undefined;
+export interface ProxyOptions extends ServerOptions {
   readonly passwords: ReadonlyMap<string, string>;
   readonly algorithms: readonly DigestAlgorithm[];
-  /** With a certificate, it listens for TLS and secure WebSocket too. */
-  readonly tls?: TlsOptions | undefined;
-  readonly clock?: Clock;
 }
 
 interface Target {
@@ -29,73 +21,43 @@ interface Target {
 }
 
 /** A registrar, redirect server and forking, record-routing proxy (RFC 3261 §10, §16). It sends only to loopback. */
-export class Proxy implements sip.Receiver, sip.StackOwner {
-  readonly timers: sip.Timers = DEFAULT_SETTINGS.sip;
+export class Proxy extends Server {
   readonly registrar: Registrar;
-  readonly ports: Partial<Record<Transport, number>> = {};
-  readonly #options: ProxyOptions;
+  readonly #passwords: ReadonlyMap<string, string>;
   readonly #clock: Clock;
-  readonly #stack: sip.SipStack;
   readonly #authenticator: Authenticator;
   readonly #forks = new Map<sip.ServerTransaction, Fork>();
 
   constructor(options: ProxyOptions) {
-    const { host, port, passwords, algorithms, tls, clock = systemClock } = options;
-    this.#options = options;
+    super('Offhook embedded proxy', options);
+    const { passwords, algorithms, clock } = options;
+    this.#passwords = passwords;
     this.#clock = clock;
     this.registrar = new Registrar(clock);
     this.#authenticator = new Authenticator('offhook', passwords, algorithms);
-    this.#stack = new sip.SipStack({ host, ports: port ? [port, port] : undefined, tls }, clock, this);
-  }
-
-  async open(): Promise<void> {
-    const { sockets } = this.#stack;
-    const { tls } = this.#options;
-    await sockets.open();
-    this.ports.udp = this.ports.tcp = sockets.local.port;
-    for (const transport of tls ? (['ws', 'tls', 'wss'] as const) : (['ws'] as const)) {
-      this.ports[transport] = (await sockets.listen(transport, 0, tls)).port;
-    }
   }
 
   close(): Promise<void> {
     for (const fork of this.#forks.values()) fork.close();
-    return this.#stack.close();
-  }
-
-  receiverOf(): sip.Receiver {
-    return this;
-  }
-
-  record(): void {}
-
-  onRefused(): void {}
-
-  onRequest(transaction: sip.ServerTransaction): void {
-    try {
-      const answer = validate(transaction.request) ?? this.#handle(transaction);
-      if (answer) this.#answer(transaction, answer);
-    } catch {
-      this.#answer(transaction, { status: 500 });
-    }
+    return this.stack.close();
   }
 
   /** The ACK for a 2xx is forwarded with no transaction. Stray responses are dropped (RFC 6026 §7.3). */
   onLoose(message: sip.SipMessage, flow: sip.Flow): void {
     if (!message.isRequest || validate(message) || Number(message.header('Max-Forwards')) === 0) return;
-    const { uri, routes } = courseOf(message, (own) => this.#isOurs(own));
+    const { uri, routes } = courseOf(message, (own) => this.isOurs(own));
     const target = { uri, flow: this.#registeredFlow(uri) };
-    if (routes.length === 0 && this.#isOurs(uri)) return;
+    if (routes.length === 0 && this.isOurs(uri)) return;
     this.#flowTo(target, routes)
       .then((out) => out?.send(this.#forwarded(message, flow, target, routes, out).bytes))
       .catch(() => {});
   }
 
-  #handle(transaction: sip.ServerTransaction): Answer | undefined {
+  protected handle(transaction: sip.ServerTransaction): Answer | undefined {
     const { request, flow } = transaction;
     if (request.method === 'CANCEL') return this.#cancel(request);
-    const { uri, routes, routed } = courseOf(request, (own) => this.#isOurs(own));
-    const local = routes.length === 0 && this.#isOurs(uri);
+    const { uri, routes, routed } = courseOf(request, (own) => this.isOurs(own));
+    const local = routes.length === 0 && this.isOurs(uri);
     const user = sip.parseUri(uri)?.user;
     if (local && request.method === 'REGISTER') {
       const address = sip.parseUri(request.to?.uri ?? '')?.user ?? '';
@@ -119,12 +81,12 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
     const redirects = dialled.startsWith(REDIRECT_PREFIX);
     const user = redirects ? dialled.slice(REDIRECT_PREFIX.length) : dialled;
     const bindings = this.registrar.lookup(user);
-    if (bindings.length === 0) return { status: this.#options.passwords.has(user) ? 480 : 404 };
+    if (bindings.length === 0) return { status: this.#passwords.has(user) ? 480 : 404 };
     if (redirects)
       return {
         status: 302,
         fields: sip.rows('Contact', [
-          `<${sip.userUri(user, formatAddress(this.#address(transaction.flow.transport)))}>`,
+          `<${sip.userUri(user, formatAddress(this.address(transaction.flow.transport)))}>`,
         ]),
       };
     return this.#relay(
@@ -135,7 +97,7 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
   }
 
   #cancel(request: sip.SipMessage): Answer {
-    const invite = this.#stack.cancelledBy(request);
+    const invite = this.stack.cancelledBy(request);
     if (!invite) return { status: 481 };
     this.#forks.get(invite)?.cancel();
     return { status: 200 };
@@ -143,7 +105,7 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
 
   #relay(transaction: sip.ServerTransaction, targets: readonly Target[], routes: readonly string[]): undefined {
     const { request } = transaction;
-    const back = this.#stack.returnPath(transaction);
+    const back = this.stack.returnPath(transaction);
     const finish = (status: number): void => void (status >= 200 && this.#forks.delete(transaction));
     const fork = new Fork(
       {
@@ -154,10 +116,10 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
         },
         answer: (status): void => {
           finish(status);
-          this.#answer(transaction, { status });
+          this.answer(transaction, { status });
         },
         cancel: ({ flow }, cancel): void =>
-          void this.#stack.createClient(cancel, flow, this, this.timers, { onResponse() {}, onFailure() {} }).start(),
+          void this.stack.createClient(cancel, flow, this, this.timers, { onResponse() {}, onFailure() {} }).start(),
       },
       request.method === 'INVITE',
       targets.length,
@@ -169,7 +131,7 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
         const out = await this.#flowTo(target, routes);
         return (
           out &&
-          this.#stack.createClient(
+          this.stack.createClient(
             this.#forwarded(request, transaction.flow, target, routes, out),
             out,
             this,
@@ -191,7 +153,6 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
     routes: readonly string[],
     out: sip.Flow,
   ): sip.SipMessage {
-    const via = `SIP/2.0/${out.transport.toUpperCase()} ${formatAddress(this.#address(out.transport))};branch=${sip.newBranch()}`;
     const course = forNextHop({ uri: target.uri, routes });
     // RFC 6665 §4.3: a NOTIFY may be what makes the dialog.
     const mayMakeDialog = !request.to?.tag || request.method === 'NOTIFY';
@@ -203,7 +164,7 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
       parseChallenges([value]).some(({ parameters }) => parameters.get('realm') === this.#authenticator.realm);
     const replacements = {
       'Record-Route': [...ours, ...request.headers('Record-Route')],
-      Via: [via, ...sip.stampedVias(request, inbound.remote)],
+      Via: [this.via(out.transport), ...sip.stampedVias(request, inbound.remote)],
       Route: course.routes,
       'Max-Forwards': [String(Number(request.header('Max-Forwards') ?? 71) - 1)],
       'Proxy-Authorization': request.headers('Proxy-Authorization').filter((value) => !isForUs(value)),
@@ -213,16 +174,8 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
 
   async #flowTo({ uri, flow }: Target, routes: readonly string[]): Promise<sip.Flow | undefined> {
     if (routes.length === 0 && flow?.open && flow.transport !== 'udp') return flow;
-    const next = sip.parseUri(routes[0] === undefined ? uri : uriIn(routes[0]));
-    if (!next) return undefined;
-    const { host, port, transport: named, secure } = sip.placeOf(next);
-    if (!isIP(host) || !isLoopback(host)) return undefined;
-    const transport = secure && named !== 'ws' ? 'tls' : (named ?? 'udp');
-    const address = { host, port: port ?? sip.defaultPort(transport) };
-    // A URI says `ws` for both kinds of WebSocket, and neither can be opened towards a client.
-    if (transport === 'ws')
-      return this.#stack.sockets.connectionTo('ws', address) ?? this.#stack.sockets.connectionTo('wss', address);
-    return this.#stack.sockets.flowTo({ transport, address });
+    const hop = this.hopTo(routes[0] === undefined ? uri : uriIn(routes[0]));
+    return hop && this.stack.sockets.flowTo(hop);
   }
 
   #registeredFlow(uri: string): sip.Flow | undefined {
@@ -230,28 +183,8 @@ export class Proxy implements sip.Receiver, sip.StackOwner {
       ?.flow;
   }
 
-  #address(transport: Transport): Address {
-    return { host: this.#options.host, port: this.ports[transport] ?? 0 };
-  }
-
   #recordRoute(transport: Transport): string {
     const params = { ...sip.transportParams(transport), lr: '' };
-    return `<${sip.formatUri({ scheme: 'sip', ...this.#address(transport), params })}>`;
-  }
-
-  #isOurs(text: string | undefined): boolean {
-    const uri = sip.parseUri(text ?? '');
-    if (!uri || !(sameHost(uri.host, this.#options.host) || uri.host.toLowerCase() === 'localhost')) return false;
-    return uri.port === undefined || Object.values(this.ports).includes(uri.port);
-  }
-
-  #answer(transaction: sip.ServerTransaction, { status, fields = [] }: Answer): void {
-    const own = [...sip.responseFields(transaction.request, transaction.flow.remote, sip.randomToken(10)), ...fields];
-    const response = sip.SipMessage.create(sip.statusLine(status), [
-      ...own,
-      { name: 'Server', value: 'Offhook embedded proxy' },
-      sip.NO_BODY,
-    ]);
-    transaction.respond(response, this.#stack.returnPath(transaction)).catch(() => {});
+    return `<${sip.formatUri({ scheme: 'sip', ...this.address(transport), params })}>`;
   }
 }

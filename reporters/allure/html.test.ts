@@ -104,7 +104,7 @@ test("the style that keeps a long ladder at full height names an element of Allu
 test('a known deviation has its category, and the conformance table leads to its page', async () => {
   const folder = new OutDir(folderWith());
   const skipped = resultOf({ spec: { ...SPEC, id: 'SIP-REG-002' }, status: 'skipped', reason: 'No account.' });
-  const run = runOf([knownResult({ title: 'known', device: 'embedded pbx' }), skipped]);
+  const run = runOf([knownResult({ title: 'known', device: 'embedded-pbx' }), skipped]);
   await folder.writeAllureResults(run);
   await folder.writeHtml(run);
   await folder.writeConformance(run, true);
@@ -117,7 +117,7 @@ test('a known deviation has its category, and the conformance table leads to its
     name: 'known',
     status: 'skipped',
     error: { message: 'Known deviation (RFC 3261 §10.3): It answers 500.\n\nexpected 200' },
-    parameters: [{ name: 'device', value: 'embedded pbx' }],
+    parameters: [{ name: 'device', value: 'embedded-pbx' }],
   });
   expect(html).toContain('<body><a href="conformance.html"');
   expect(embeddedJson(html, 'widgets/globals.json').attachments).toMatchObject([

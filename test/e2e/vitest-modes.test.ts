@@ -34,7 +34,7 @@ describe.concurrent('Vitest', () => {
       expect.stringMatching(/lab\.yaml:2: role/),
     ]);
     expect(await after({ 'lab.yaml': device.profile({ name: 'mended' }) })).toEqual([{ second: 'passed' }, 'mended']);
-    expect(await after({ 'vitest.config.js': config() })).toEqual([{ second: 'passed' }, 'embedded']);
+    expect(await after({ 'vitest.config.js': config() })).toEqual([{ second: 'passed' }, 'embedded-proxy']);
     expect((await watching.signal('SIGINT')).status).toBe(130);
   }, 180_000);
 

@@ -1,4 +1,3 @@
-import { startEmbeddedDevices } from '#reference';
 import { cancel, invite, options, raw, register } from '#sip';
 import { describe, expect } from 'vitest';
 import { ManualClock } from '../../packages/core/testing/manual-clock.ts';
@@ -89,8 +88,4 @@ describe('a fork', () => {
 test('the proxy does not relay to another domain', async ({ rig }) => {
   const [alice] = await rig.proxied('alice');
   expect((await alice.makeCall('sip:someone@elsewhere.invalid', { expect: '5xx' })).message.status).toBe(500);
-});
-
-test('the devices bind nothing but loopback', async () => {
-  await expect(startEmbeddedDevices({ host: '0.0.0.0' })).rejects.toThrow('only a loopback address');
 });

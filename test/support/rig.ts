@@ -1,6 +1,6 @@
 import { Cast, DEFAULT_SETTINGS, mergeSettings, Session } from '#core';
 import { createMedia } from '#fixtures';
-import { startEmbeddedDevices } from '#reference';
+import { startProxyWithPhone } from '#reference';
 import { openEndpoint } from '#sip';
 import { test as base, expect } from 'vitest';
 import { audioPortOf, RtpPeer } from './rtp-peer.ts';
@@ -105,7 +105,7 @@ class Rig {
   }
 
   async devices(options) {
-    const devices = await startEmbeddedDevices(options);
+    const devices = await startProxyWithPhone(options);
     this.#closers.push(() => devices.close());
     return devices;
   }

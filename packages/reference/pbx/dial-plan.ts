@@ -42,7 +42,7 @@ async function reachUri(board: Switchboard, attempt: Attempt, text: string, way:
   const number = uri.user ?? '';
   if (way.dialler !== undefined && board.services.of(way.dialler, 'screenOutgoing')?.includes(number))
     return { status: 403 };
-  if (board.wire.isOurs(uri))
+  if (board.wire.isOurs(text))
     return board.hasAccount(number) ? reachUser(board, attempt, number, way) : reachNumber(board, attempt, number);
   // A redirect or a transfer may name a phone itself.
   const binding = board.registrar.lookup(number).find(({ contact }) => sameUri(contact.uri, text));

@@ -2,6 +2,7 @@ import { systemClock, type Transport } from '#core';
 import { loadClip, repeated } from '#media';
 import { openControlServer } from '../control-server.ts';
 import type { DeviceOptions, EmbeddedDevice, EmbeddedProfile } from '../device.ts';
+import { describeListeners } from '../listening.ts';
 import { obey } from './api.ts';
 import { Pbx } from './pbx.ts';
 import { PASSWORD, profileOf, provisioned, USERS, type Switching } from './profile.ts';
@@ -34,6 +35,7 @@ export async function startPbx(options: DeviceOptions & { readonly mostLegs?: nu
     const control = await openControlServer(host, (command) => obey(board, command));
     return {
       board,
+      listeners: describeListeners('pbx', host, wire.ports),
       profile: (transport = 'udp', switching) =>
         profileOf({ ...wire.address(transport), transport }, control.baseUrl, switching),
       close: async (): Promise<void> => void (await Promise.all([control.close(), pbx.close()])),

@@ -2,8 +2,9 @@ import { DEFAULT_SETTINGS, mergeSettings, type Settings } from '#core';
 import type { DigestAlgorithm } from '#digest';
 import type { Sound } from '#media';
 import * as sip from '#sip';
-import { Authenticator, validate } from '../gate.ts';
+import { Authenticator } from '../gate.ts';
 import type { Answer } from '../registrar.ts';
+import type { ServerOptions } from '../server.ts';
 import { ALLOW, answerWith, checkBody, checkHead } from './checks.ts';
 import { NUMBERS } from './dial-plan.ts';
 import { EVENT_PACKAGES, EventServer } from './events/index.ts';
@@ -12,7 +13,7 @@ import { takesInCall } from './in-call.ts';
 import { takeCall } from './incoming.ts';
 import type { Leg } from './leg.ts';
 import { Switchboard } from './switchboard.ts';
-import { Wire, type WireOptions } from './wire.ts';
+import { Wire } from './wire.ts';
 
 /** Seconds. RFC 4028 §4 allows no less than 90, which no suite could wait for. */
 export const SHORTEST_SESSION = 10;
@@ -27,7 +28,7 @@ const SETTINGS: Settings = mergeSettings(DEFAULT_SETTINGS, {
   media: { idle: 'nothing', video: 'refuse' },
 });
 
-export interface PbxOptions extends WireOptions {
+export interface PbxOptions extends ServerOptions {
   readonly passwords: ReadonlyMap<string, string>;
   readonly algorithms: readonly DigestAlgorithm[];
   readonly music: Sound;
@@ -44,7 +45,7 @@ export class Pbx {
   constructor(options: PbxOptions) {
     this.#authenticator = new Authenticator('offhook', options.passwords, options.algorithms);
     this.wire = new Wire(options, {
-      onRequest: (transaction): void => this.#onRequest(transaction),
+      handle: (transaction): Answer | undefined => checkHead(transaction.request) ?? this.#handle(transaction),
       onLoose: (message, flow): void => void (message.isRequest && this.board.legOf(message)?.onLoose(message, flow)),
     });
     this.board = new Switchboard({
@@ -73,16 +74,6 @@ export class Pbx {
     await Promise.all([this.board.close(), this.wire.stack.close()]);
   }
 
-  #onRequest(transaction: sip.ServerTransaction): void {
-    const { request } = transaction;
-    try {
-      const answer = validate(request) ?? checkHead(request) ?? this.#handle(transaction);
-      if (answer) this.wire.answer(transaction, answer);
-    } catch {
-      this.wire.answer(transaction, { status: 500 });
-    }
-  }
-
   #handle(transaction: sip.ServerTransaction): Answer | undefined {
     const { request, flow } = transaction;
     const { method } = request;
@@ -90,7 +81,7 @@ export class Pbx {
     if (request.to?.tag && method !== 'REGISTER') return this.#inDialog(transaction);
     if (['BYE', 'PRACK', 'UPDATE', 'INFO', 'NOTIFY'].includes(method)) return { status: 481 };
     const uri = sip.parseUri(request.uri);
-    if (!uri || !this.wire.isOurs(uri)) return { status: 404 };
+    if (!uri || !this.wire.isOurs(request.uri)) return { status: 404 };
     if (method === 'OPTIONS') return checkBody(request) ?? this.#describe(uri.user, flow);
     const user = this.#authenticator.identify(request);
     if (typeof user !== 'string') return user;

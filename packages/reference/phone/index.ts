@@ -2,6 +2,7 @@ import { Cast, DEFAULT_SETTINGS, mergeSettings, Session, type Clock } from '#cor
 import * as sip from '#sip';
 import { openControlServer, type ControlServer } from '../control-server.ts';
 import type { DeviceOptions, EmbeddedDevice, EmbeddedProfile } from '../device.ts';
+import { describeListeners, listenOnAll, requireLoopback } from '../listening.ts';
 import { NUMBERS } from './inspection.ts';
 import { press, TRIGGERS } from './keypad.ts';
 import { Phone } from './phone.ts';
@@ -17,6 +18,7 @@ const SETTINGS = mergeSettings(DEFAULT_SETTINGS, {
 });
 
 async function openPhone(network: sip.SipNetwork, password: string, clock: Clock | undefined): Promise<Phone> {
+  requireLoopback(network.host);
   const session = new Session({ detail: false, stacks: false, clock, settings: SETTINGS });
   return new Phone(new Cast(session), await sip.SipHost.open(network, session.clock, SETTINGS.sip), password);
 }
@@ -49,7 +51,7 @@ export async function startRegisteredPhone(
 
 function profileOf(phone: Phone, control: ControlServer, transport: keyof Phone['ports']): EmbeddedProfile {
   return {
-    name: 'embedded phone',
+    name: 'embedded-phone',
     role: 'ua',
     sip: { host: phone.host.advertised.host, port: phone.ports[transport] ?? 0, transport, user: PHONE_USER },
     http: { baseUrl: control.baseUrl },
@@ -66,11 +68,11 @@ export async function startPhone({ host, port, tls, clock }: DeviceOptions): Pro
   const local = { host, ports: port ? ([port, port] as const) : undefined };
   const phone = await openPhone({ host, domain: host, direct: true, local }, PASSWORD, clock);
   const control = await prepare(phone, async () => {
-    for (const transport of tls ? (['ws', 'tls', 'wss'] as const) : (['ws'] as const))
-      await phone.listenOn(transport, tls);
+    Object.assign(phone.ports, await listenOnAll(phone.host.stack.sockets, tls));
     return openControlServer(host, (command) => press(phone, command));
   });
   return {
+    listeners: describeListeners('phone', host, phone.ports),
     profile: (transport = 'udp') => profileOf(phone, control, transport),
     close: async (): Promise<void> => void (await Promise.all([control.close(), phone.session.close(true)])),
   };

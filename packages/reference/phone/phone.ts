@@ -1,7 +1,6 @@
-import { Activity, Miss, type Address, type Cast, type Timer, type Transport } from '#core';
-import { isLoopback, type TlsOptions } from '#net';
+import { Activity, Miss, type Address, type Cast, type Timer } from '#core';
 import * as sip from '#sip';
-import { isIP } from 'node:net';
+import { contactAt, isLoopbackAddress, type Ports } from '../listening.ts';
 import { answer, endIfUseless, hangUp, respond, ringOn } from './calls.ts';
 import { inspect, NUMBERS } from './inspection.ts';
 
@@ -14,22 +13,17 @@ const SWEEP_EVERY = 10_000;
 
 /** A user agent that takes many calls at once and needs nobody to pick up. It sends only to loopback. */
 export class Phone extends sip.SipAgent {
-  readonly ports: Partial<Record<Transport, number>> = {};
+  readonly ports: Ports = {};
   readonly #firstSeen = new WeakMap<sip.CallState, number>();
   #sweeping: Timer | undefined;
 
   constructor(cast: Cast, host: sip.SipHost, password: string) {
     super(NUMBERS.answer, cast, host, { user: NUMBERS.answer, password }, true);
-    this.ports.udp = this.ports.tcp = host.advertised.port;
     this.#sweep();
   }
 
   get liveCalls(): sip.CallState[] {
     return this.calls.filter(({ state, dialing }) => state !== 'ended' || dialing);
-  }
-
-  async listenOn(transport: 'tls' | 'ws' | 'wss', tls: TlsOptions | undefined): Promise<void> {
-    this.ports[transport] = (await this.host.stack.sockets.listen(transport, 0, tls)).port;
   }
 
   /** Resolves when the INVITE has left. */
@@ -46,12 +40,11 @@ export class Phone extends sip.SipAgent {
   override reachedOn({ transport }: sip.Flow): { readonly address: Address; readonly contact: string } {
     const { host, port } = this.host.advertised;
     const address = { host, port: this.ports[transport] ?? port };
-    const params = sip.transportParams(transport);
-    return { address, contact: sip.formatUri({ scheme: 'sip', user: NUMBERS.answer, ...address, params }) };
+    return { address, contact: contactAt(NUMBERS.answer, address, transport) };
   }
 
   override async hopsTo(place: sip.Place): Promise<sip.Hop[]> {
-    if (!isIP(place.host) || !isLoopback(place.host))
+    if (!isLoopbackAddress(place.host))
       throw new Miss('Transport Failure', 'the phone sends only to a loopback address');
     // A URI says `ws` for both kinds of WebSocket (RFC 7118 §5.2).
     const { sockets } = this.host.stack;

@@ -1,4 +1,4 @@
-import { startEmbeddedDevices } from '#reference';
+import { startProxyWithPhone } from '#reference';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -50,7 +50,7 @@ export function useWorkspace() {
     project: (files, name) =>
       folder({ 'package.json': '{ "type": "module" }', 'vitest.config.js': config(), ...files }, name),
     async device(options) {
-      const device = new Device(await startEmbeddedDevices(options));
+      const device = new Device(await startProxyWithPhone(options));
       opened.push(device);
       return device;
     },

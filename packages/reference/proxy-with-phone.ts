@@ -1,8 +1,7 @@
-import { UsageError, type Address, type Transport } from '#core';
-import { isLoopback } from '#net';
+import { formatAddress, systemClock, type Address, type Transport } from '#core';
 import { randomToken } from '#sip';
-import { isIP } from 'node:net';
 import type { DeviceOptions, EmbeddedDevice, EmbeddedProfile } from './device.ts';
+import { describeListeners } from './listening.ts';
 import { PHONE_USER, startRegisteredPhone, type RegisteredPhone } from './phone/index.ts';
 import { Proxy, REDIRECT_PREFIX } from './proxy.ts';
 
@@ -10,10 +9,7 @@ const FIRST_ACCOUNT = 1001;
 const LAST_ACCOUNT = 1200;
 const PASSWORD = 'offhook';
 
-/** The host is 127.0.0.1 unless given. */
-export type EmbeddedOptions = Partial<DeviceOptions>;
-
-export interface EmbeddedDevices extends EmbeddedDevice {
+export interface ProxyWithPhone extends EmbeddedDevice {
   readonly proxy: Proxy;
   /** Where the answering phone can be called without the proxy. */
   readonly phone: Address & { readonly user: string };
@@ -25,10 +21,8 @@ function accounts(): Map<string, string> {
 }
 
 /** Starts the proxy, and a phone that is registered with it and answers every call. */
-export async function startEmbeddedDevices(options: EmbeddedOptions = {}): Promise<EmbeddedDevices> {
-  const { host = '127.0.0.1', port, tls, algorithms = ['MD5'], clock } = options;
-  if (!isIP(host) || !isLoopback(host))
-    throw new UsageError(`The embedded devices bind only a loopback address, not ${host}.`);
+export async function startProxyWithPhone(options: Partial<DeviceOptions> = {}): Promise<ProxyWithPhone> {
+  const { host = '127.0.0.1', port, tls, algorithms = ['MD5'], clock = systemClock } = options;
   const passwords = accounts();
   const proxy = new Proxy({ host, port, passwords, algorithms, tls, clock });
   let phone: RegisteredPhone | undefined;
@@ -37,7 +31,7 @@ export async function startEmbeddedDevices(options: EmbeddedOptions = {}): Promi
     await proxy.close();
   };
   const profile = (transport: Transport = 'udp'): EmbeddedProfile => ({
-    name: 'embedded',
+    name: 'embedded-proxy',
     role: 'proxy',
     sip: { host, port: proxy.ports[transport] ?? 0, transport },
     accounts: [{ range: `${FIRST_ACCOUNT}-${LAST_ACCOUNT}`, password: PASSWORD }],
@@ -48,7 +42,12 @@ export async function startEmbeddedDevices(options: EmbeddedOptions = {}): Promi
   try {
     await proxy.open();
     phone = await startRegisteredPhone({ ...profile().sip, domain: host }, passwords.get(PHONE_USER) ?? '', clock);
-    return { proxy, phone: { host, port: phone.port, user: PHONE_USER }, profile, close };
+    const direct = { host, port: phone.port, user: PHONE_USER };
+    const listeners = [
+      ...describeListeners('proxy', host, proxy.ports),
+      `phone on udp and tcp ${formatAddress(direct)}, user ${PHONE_USER}`,
+    ];
+    return { proxy, phone: direct, listeners, profile, close };
   } catch (error) {
     await close();
     throw error;
