@@ -54,11 +54,11 @@ describe.concurrent('offhook', () => {
     expect(text.stdout.match(/^\S+/gm)).toEqual(ids);
     expect(specs.find(({ id }) => id === 'SIP-REG-002')).toMatchObject({
       title: 'a REGISTER without credentials is challenged',
-      rule: 'RFC 3665 §2.1; RFC 3261 §22.2',
+      rule: 'RFC 3261 §22.2; RFC 3665 §2.1',
       needs: { roles: ['proxy', 'b2bua'], features: ['auth'] },
     });
     expect(text.stdout).toMatch(
-      /^SIP-REG-002 +a REGISTER without credentials is challenged\n +MUST, RFC 3665 §2\.1; .* features\.auth\.$/m,
+      /^SIP-REG-002 +a REGISTER without credentials is challenged\n +MUST, RFC 3261 §22\.2; .* features\.auth\.$/m,
     );
   });
 
