@@ -45,7 +45,8 @@ spec(
     roles: ['proxy'],
     features: ['events'],
   },
-  async ({ endpoints }) => {
+  async ({ endpoints, dut }) => {
+    if (dut.has('dialogEvents')) dut.skip('The device tells of dialogs itself, so the phone is not asked.');
     const [alice, bob, carol] = await endpoints.sip('alice', 'bob', 'carol');
     const hangUp = await meetBusy(alice, bob, carol);
     const [watch] = await Promise.all([
