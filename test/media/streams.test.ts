@@ -233,6 +233,17 @@ test.for([{}, { lateOffer: true }, { method: 'UPDATE' }])(
   },
 );
 
+test('the destination of a stream stays the old port until a packet reaches the new one', async ({ rig }) => {
+  const [alice, bob] = await rig.talking();
+  await expect(alice).toHearCodec('PCMU');
+  const { port } = rig.media.quality(alice).destination;
+  await bob.impair({ loss: 1, direction: 'send' });
+  await alice.updateCall({ newPort: true });
+  expect(rig.media.quality(alice).destination.port).toBe(port);
+  await bob.impair({});
+  await eventually(() => expect(rig.media.quality(alice).destination.port).not.toBe(port));
+});
+
 test('a move that is refused leaves the audio where it was', async ({ rig }) => {
   const { alice, peer, far } = await rig.inMediaCall();
   const updating = alice.updateCall({ newPort: true, expect: 488 });

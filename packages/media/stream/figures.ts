@@ -7,7 +7,7 @@ import type { RtpSession } from './rtp-session.ts';
 import type { Sink, Source } from './source.ts';
 import type { VideoSink } from './video-stream.ts';
 
-function figuresOf(session: RtpSession<Sink>, { ssrc, from, format, late, reception }: Source): StreamFigures {
+function figuresOf(session: RtpSession<Sink>, { ssrc, from, to, format, late, reception }: Source): StreamFigures {
   const name = format?.name ?? 'unknown';
   return {
     media: session.kind,
@@ -15,7 +15,7 @@ function figuresOf(session: RtpSession<Sink>, { ssrc, from, format, late, recept
     encrypted: session.protection.secure,
     ssrc,
     source: from,
-    destination: session.ports.local ?? from,
+    destination: to,
     packets: reception.packets,
     lost: reception.lost,
     lossPercent: reception.lossPercent,

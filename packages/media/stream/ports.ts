@@ -14,7 +14,7 @@ export interface PortOptions {
   readonly stun?: { readonly server: Address; readonly interval: number } | undefined;
 }
 
-export type PacketHandler = (bytes: Buffer, from: Address) => void;
+export type PacketHandler = (bytes: Buffer, from: Address, to: Address) => void;
 
 /** One socket of a pair. */
 export class MediaSocket {
@@ -26,7 +26,7 @@ export class MediaSocket {
 
   constructor(address: Address) {
     this.#socket = bindDatagramNow(address, (bytes, from) => {
-      if (!this.#stun?.receive(bytes, from)) this.handler?.(bytes, from);
+      if (!this.#stun?.receive(bytes, from)) this.handler?.(bytes, from, this.local);
     });
     this.advertised = this.local.port;
   }

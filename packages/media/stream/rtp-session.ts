@@ -45,7 +45,7 @@ export class RtpSession<Consumer extends Sink> {
     this.kind = kind;
     this.#actor = actor;
     this.#hearing = hearing;
-    this.ports = new StreamPorts(ports, (bytes, from) => this.#arrive(bytes, from));
+    this.ports = new StreamPorts(ports, (bytes, from, to) => this.#arrive(bytes, from, to));
     this.sources = new Sources(createSink, (reason, maySound) => hearing.ignore(reason, maySound && kind === 'audio'));
     this.control = new Control(this.sources);
   }
@@ -137,18 +137,18 @@ export class RtpSession<Consumer extends Sink> {
     });
   }
 
-  #arrive(bytes: Buffer, from: Address): void {
+  #arrive(bytes: Buffer, from: Address, to: Address): void {
     const isControl = isRtcp(bytes);
     this.#actor.convey(isControl ? 'rtcp' : this.kind, 'receive', () => {
       try {
-        this.#receive(bytes, from, isControl);
+        this.#receive(bytes, from, to, isControl);
       } catch (thrown) {
         this.#actor.fault(`receiving media from ${formatAddress(from)}`, thrown);
       }
     });
   }
 
-  #receive(bytes: Buffer, from: Address, isControl: boolean): void {
+  #receive(bytes: Buffer, from: Address, to: Address, isControl: boolean): void {
     const hearing = this.#hearing;
     if (bytes.length < 8 || (bytes[0] ?? 0) >> 6 !== 2) return hearing.ignore(isStun(bytes) ? 'STUN' : 'not RTP');
     const time = this.#actor.session.clock.now();
@@ -161,6 +161,6 @@ export class RtpSession<Consumer extends Sink> {
     const packet = readRtp(plain);
     if (!packet) return hearing.ignore('not RTP');
     this.#actor.count('rtp.received');
-    this.sources.add({ packet, format: this.#formats.get(packet.payloadType), time, from });
+    this.sources.add({ packet, format: this.#formats.get(packet.payloadType), time, from, to });
   }
 }

@@ -25,6 +25,8 @@ export interface Arrived {
   readonly format: Codec | undefined;
   readonly time: number;
   readonly from: Address;
+  /** The port of ours that it reached. */
+  readonly to: Address;
 }
 
 /** Notes a packet that is dropped, and whether that leaves us unsure of what was said. */
@@ -50,6 +52,7 @@ export class Source<Consumer extends Sink = Sink> {
   readonly reception: Reception = new Reception();
   readonly sink: Consumer;
   from: Address;
+  to: Address;
   /** The last format that carried media. */
   format: Codec | undefined;
   late = 0;
@@ -64,10 +67,11 @@ export class Source<Consumer extends Sink = Sink> {
   #dropped = { count: 0, ticks: 0 };
   readonly #ignore: Ignore;
 
-  constructor({ packet, from }: Arrived, sink: Consumer, ignore: Ignore) {
+  constructor({ packet, from, to }: Arrived, sink: Consumer, ignore: Ignore) {
     this.#ignore = ignore;
     this.ssrc = packet.ssrc;
     this.from = from;
+    this.to = to;
     this.sink = sink;
   }
 
@@ -80,6 +84,7 @@ export class Source<Consumer extends Sink = Sink> {
     if (verdict === 'jump' || verdict === 'duplicate') return this.#drop(arrived, verdict);
     this.#timestamps[slot] = packet.timestamp;
     this.from = arrived.from;
+    this.to = arrived.to;
     this.format = media ?? this.format;
     this.active = true;
     if (verdict === 'restart') this.#giveUpAll();

@@ -5,12 +5,12 @@ import type { MediaPorts, PacketHandler, PortPair } from './ports.ts';
 /** The ports of one stream: the pair in use and, while an offer to move is open, the next. */
 export class StreamPorts {
   current: PortPair | undefined;
-  /** Where the stream was last received. It outlasts the ports, for the report. */
+  /** The last port in use. It outlasts the ports, for the report. */
   local: Address | undefined;
   readonly #ports: MediaPorts;
   readonly #onPacket: PacketHandler;
   /** RTP that is sent to the RTCP port is not heard by any phone. */
-  readonly #onControl: PacketHandler = (bytes, from) => void (isRtcp(bytes) && this.#onPacket(bytes, from));
+  readonly #onControl: PacketHandler = (bytes, from, to) => void (isRtcp(bytes) && this.#onPacket(bytes, from, to));
   #next: PortPair | undefined;
 
   constructor(ports: MediaPorts, onPacket: PacketHandler) {
