@@ -1,4 +1,4 @@
-import { invite, prack, request } from '#sip';
+import { ack, invite, prack, request, update } from '#sip';
 import { describe, expect } from 'vitest';
 import { ManualClock } from '../../packages/core/testing/manual-clock.ts';
 import { test } from '../support/rig.ts';
@@ -42,6 +42,14 @@ describe('changing a call', () => {
     await Promise.all([alice.hold(), bob.hold()]);
     expect(rig.journal.counters['sip.sent.491']).toBeGreaterThan(0);
     expect([alice, bob].map(({ calls }) => calls[0].holding)).toEqual([true, true]);
+  });
+
+  test("the refusal of our crossing offer leaves the other side's offer to be answered", async ({ rig }) => {
+    const [alice] = await rig.talking();
+    await alice.sendRequest(invite()).waitResponse(200);
+    const crossing = update().body('application/sdp', alice.calls[0].invite.sdp, { ignoreSdp: true });
+    await alice.sendRequest(crossing).waitResponse(491);
+    expect((await alice.sendRequest(ack().sdp('answer'))).message.sdp).toContain('m=audio');
   });
 
   test('a request out of order gets 500, and one for an unknown dialog 481', async ({ rig }) => {

@@ -134,7 +134,9 @@ function trackFinal(agent: SipAgent, sent: Sent, response: SipMessage, dialog: D
   const { message, leg } = sent;
   const { status } = response;
   if (status === 401 || status === 407) noteChallenges(agent, sent, response);
-  if (status >= 300 && message.sdp !== undefined) (sent.dialog ?? leg).media?.rollback();
+  const { media } = sent.dialog ?? leg;
+  // An offer of the other side's is not the one that was refused.
+  if (status >= 300 && message.sdp !== undefined && media?.state !== 'offerReceived') media?.rollback();
   if (message.method === 'REGISTER') agent.bindings.settled(sent, response, agent.session.clock.now());
   if (message.method === 'PUBLISH') trackPublication(agent.legs, sent, response);
   // RFC 3261 §15.1.1
