@@ -1,7 +1,7 @@
 import { ack, expect, invite, spec } from 'offhook';
-import { expectCallToStand, finalResponse, invitation } from './by-hand.ts';
+import { expectCallToStand, finalResponse, invitation, LATENESS } from './by-hand.ts';
 import { ANSWERS, ANSWERS_ANYWHERE } from './needs.ts';
-import { expectAckToEndRepeats, LATENESS } from './repeats.ts';
+import { expectAckToEndRepeats } from './repeats.ts';
 import { streamsOf } from './sdp.ts';
 
 spec(

@@ -7,6 +7,9 @@ type Sending = NonNullable<Parameters<SipEndpoint['sendRequest']>[1]>;
 /** For a wait whose Timeout the spec judges itself. */
 export const NO_NEWS = { resolve: { Timeout: 'SUCCESS' } } as const;
 
+/** How much later than its timer a message may come, on a busy machine or over a long way. */
+export const LATENESS = 3000;
+
 export function isSuccess({ status }: SipMessage): boolean {
   return status >= 200 && status < 300;
 }
@@ -21,7 +24,16 @@ export async function finalResponse(
   return (await party.waitResponse(FINAL, { lenient })).message;
 }
 
-/** The same for an INVITE, with the ACK. `lenient` leaves what is wrong with the response for the spec to judge. */
+/** The status of the final response, if one comes. An SBC may drop what belongs to no call of its own. */
+export async function statusIfAny(party: SipEndpoint, dut: Dut, request: MessageBuilder): Promise<number | undefined> {
+  const result = await party
+    .sendRequest(request, { authenticate: true })
+    .waitResponse(FINAL, { timeout: dut.timers.t2 + LATENESS, ...NO_NEWS })
+    .allow('Timeout');
+  return result.output === 'OK' ? result.message.status : undefined;
+}
+
+/** As `finalResponse` for an INVITE, with the ACK. `lenient` leaves what is wrong with the response for the spec to judge. */
 export async function invitation(party: SipEndpoint, request: MessageBuilder, lenient?: boolean): Promise<SipMessage> {
   const { message: sent } = await party.sendRequest(request, { authenticate: true });
   const { message } = await party.waitResponse(FINAL, { lenient });
@@ -37,15 +49,15 @@ export async function ringing(party: SipEndpoint, dut: Dut, headers: Record<stri
   return (await party.sendRequest(request, { authenticate: true }).waitResponse([180, 183])).message;
 }
 
-/** The provisional responses that came before this final one. */
-export async function provisionalsBefore(party: SipEndpoint, final: SipMessage): Promise<SipMessage[]> {
+/** Takes the unread provisional responses to the same request as this response. */
+export async function provisionalsBefore(party: SipEndpoint, later: SipMessage): Promise<SipMessage[]> {
   const found: SipMessage[] = [];
   for (;;) {
     const next = await party
-      .waitResponse(response('1xx').to(final.method), { timeout: 0, ...NO_NEWS })
+      .waitResponse(response('1xx').to(later.method), { timeout: 0, ...NO_NEWS })
       .allow('Timeout');
     if (next.output !== 'OK') return found;
-    if (next.message.cseq?.number === final.cseq?.number) found.push(next.message);
+    if (next.message.cseq?.number === later.cseq?.number) found.push(next.message);
   }
 }
 

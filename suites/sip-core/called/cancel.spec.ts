@@ -1,6 +1,6 @@
 import { bye, cancel, customRequest, expect, response, spec } from 'offhook';
 import { FINAL } from 'offhook/procedures';
-import { endOfInvite, expectCallToStand, finalResponse, ringing } from './by-hand.ts';
+import { endOfInvite, expectCallToStand, finalResponse, ringing, statusIfAny } from './by-hand.ts';
 import { ANSWERS, RINGS } from './needs.ts';
 
 spec(
@@ -29,8 +29,8 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip('alice');
-    const { message } = await alice.sendRequest(customRequest('CANCEL', dut.number('answer'))).waitResponse(FINAL);
-    expect(message, 'the response to the CANCEL').toHaveStatus(481);
+    const stray = customRequest('CANCEL', dut.number('answer'));
+    expect(await statusIfAny(alice, dut, stray), 'the response to the CANCEL').toBe(481);
   },
 );
 
@@ -44,9 +44,8 @@ spec(
   async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip('alice');
     await alice.makeCall(dut.number('answer'));
-    const { message } = await alice.sendRequest(cancel()).waitResponse(FINAL);
-    // Which of them depends on whether the device still has the INVITE's transaction.
-    expect(message, 'the response to the CANCEL').toHaveStatus([200, 481]);
+    // What it gets depends on whether the device still has the INVITE's transaction.
+    await statusIfAny(alice, dut, cancel());
     await alice.waitNothing('BYE', dut.timers.t1);
     await expectCallToStand(alice, 'a late CANCEL');
   },

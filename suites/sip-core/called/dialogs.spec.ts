@@ -9,6 +9,7 @@ import {
   isSuccess,
   pastTheRoutes,
   ringing,
+  statusIfAny,
   withHigherSequence,
 } from './by-hand.ts';
 import { ANSWERS, ANSWERS_ANYWHERE, RINGS } from './needs.ts';
@@ -123,7 +124,7 @@ spec(
   async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip('alice');
     await alice.makeCall(dut.number('answer'));
-    await finalResponse(alice, bye().param('From', 'tag', 'another-dialog'));
+    await statusIfAny(alice, dut, bye().param('From', 'tag', 'another-dialog'));
     await expectCallToStand(alice, 'a BYE with another From tag');
   },
 );
@@ -139,8 +140,8 @@ spec(
   async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip('alice');
     await alice.makeCall(dut.number('answer'));
-    const message = await finalResponse(alice, bye().header('Call-ID', 'no-such-call'));
-    expect(message, 'the response to the BYE').toHaveStatus(481);
+    const stray = bye().header('Call-ID', 'no-such-call');
+    expect(await statusIfAny(alice, dut, stray), 'the response to the BYE').toBe(481);
   },
 );
 
@@ -155,7 +156,7 @@ spec(
   async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip('alice');
     await alice.makeCall(dut.number('answer')).endCall();
-    expect(await finalResponse(alice, bye()), 'the response to a request after the BYE').toHaveStatus(481);
+    expect(await statusIfAny(alice, dut, bye()), 'the response to a request after the BYE').toBe(481);
   },
 );
 

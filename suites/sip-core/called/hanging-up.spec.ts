@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
-import { ack, expect, invite, options, spec, type Dut, type SipEndpoint, type SipMessage } from 'offhook';
-import { callThrough, expectValues, finalResponse } from './by-hand.ts';
+import { ack, bye, expect, invite, options, spec, type Dut, type SipEndpoint, type SipMessage } from 'offhook';
+import { callThrough, expectValues, finalResponse, NO_NEWS, pastTheRoutes } from './by-hand.ts';
 import { HANGS_UP, onlyOver } from './needs.ts';
 
 /** Has the device hang up, and gives the BYE as `party` gets it. */
@@ -11,6 +11,19 @@ async function byeOf(dut: Dut, { callId = '' }: SipMessage, party: SipEndpoint):
   ]);
   await party.sendResponse(200);
   return message;
+}
+
+/** The BYE that `router` gets in a call with these routes. If none comes, teardown would not find the device by them. */
+async function routedBye(dut: Dut, caller: SipEndpoint, router: SipEndpoint, routes: string[]): Promise<SipMessage> {
+  const { callId = '' } = await callThrough(caller, dut, routes);
+  const [waited] = await Promise.all([
+    router.waitRequest('BYE', { stray: true, ...NO_NEWS }).allow('Timeout'),
+    dut.trigger('hangUp', { callId }),
+  ]);
+  if (waited.output === 'OK') await router.sendResponse(200);
+  else await finalResponse(caller, bye().without('Route'), pastTheRoutes(dut));
+  expect(waited.output === 'OK', 'whether the BYE went to the first router').toBe(true);
+  return waited.message as SipMessage;
 }
 
 spec(
@@ -41,7 +54,7 @@ spec(
     onlyOver(dut, 'udp', 'tcp');
     const [alice, proxy] = await endpoints.sip('alice', 'proxy');
     const routes = [`<${proxy.contact};lr;hop=near>`, `<${alice.contact};lr;hop=far>`];
-    const message = await byeOf(dut, await callThrough(alice, dut, routes), proxy);
+    const message = await routedBye(dut, alice, proxy, routes);
     expectValues('the Route of the BYE', message.headers('Route'), routes);
     expectValues('the Request-URI of the BYE', [message.uri], [alice.contact]);
   },
@@ -58,7 +71,7 @@ spec(
     onlyOver(dut, 'udp', 'tcp');
     const [alice, proxy] = await endpoints.sip('alice', 'proxy');
     const far = `<${alice.contact};lr;hop=far>`;
-    const message = await byeOf(dut, await callThrough(alice, dut, [`<${proxy.contact}>`, far]), proxy);
+    const message = await routedBye(dut, alice, proxy, [`<${proxy.contact}>`, far]);
     expectValues('the Request-URI of the BYE', [message.uri], [proxy.contact]);
     expectValues('the Route of the BYE', message.headers('Route'), [far, `<${alice.contact}>`]);
   },

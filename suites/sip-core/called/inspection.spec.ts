@@ -7,8 +7,9 @@ import {
   invitation,
   isSuccess,
   provisionalsBefore,
+  ringing,
 } from './by-hand.ts';
-import { ANSWERS, ANSWERS_ANYWHERE, PHONE } from './needs.ts';
+import { ANSWERS, ANSWERS_ANYWHERE, PHONE, RINGS } from './needs.ts';
 
 spec(
   {
@@ -25,8 +26,8 @@ spec(
     const message = await finalResponse(alice, register(dut.number('answer')).without('Contact').without('Expires'));
     if (isSuccess(message) || answer.hasToken('Allow', 'REGISTER')) dut.skip('The device takes REGISTER.');
     // It may not know the method at all, or refuse the sender or the address first.
-    expect(message, 'the response to a REGISTER').toHaveStatus([405, 501, 403, 404]);
-    if (message.status !== 405) return;
+    if ([501, 403, 404].includes(message.status)) dut.skip(`The device refuses REGISTER with ${message.status}.`);
+    expect(message, 'the response to a REGISTER').toHaveStatus(405);
     expect(message.headers('Allow'), 'the Allow of the 405').toContain('INVITE');
     expect(message.headers('Allow'), 'the Allow of the 405').not.toContain('REGISTER');
   },
@@ -105,18 +106,20 @@ spec(
   {
     id: 'SIP-UA-010',
     title: 'an INVITE that arrives again by another way is refused with 482',
-    rule: 'RFC 3261 §8.2.2.2; RFC 6026 §7.1',
+    rule: 'RFC 3261 §8.2.2.2',
     level: 'SHOULD',
-    ...ANSWERS,
+    // After a 2xx, RFC 3261 keeps no transaction to compare the copy with.
+    ...RINGS,
   },
   async ({ endpoints, dut }) => {
     const [alice, detour] = await endpoints.sip('alice', { name: 'detour', sameAccountAs: 'alice', register: false });
-    const { call } = await alice.makeCall(dut.number('answer'));
+    const first = await ringing(alice, dut);
     const copy = ['From', 'Call-ID', 'CSeq'].reduce(
-      (builder, name) => builder.header(name, call.invite.header(name) ?? ''),
-      invite(dut.number('answer')).sdp(),
+      (builder, name) => builder.header(name, first.header(name) ?? ''),
+      invite(dut.number('ringing')).sdp(),
     );
-    expect(await invitation(detour, copy), 'the response to the second copy').toHaveStatus(482);
+    const { message } = await detour.sendRequest(copy, { authenticate: true }).waitResponse([180, 183, ...FINAL]);
+    expect(message, 'the response to the second copy').toHaveStatus(482);
   },
 );
 

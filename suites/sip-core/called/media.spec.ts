@@ -14,13 +14,15 @@ spec(
   },
   async ({ endpoints, dut }) => {
     const [alice] = await endpoints.sip('alice');
-    await alice.makeCall(dut.number('answer'));
+    const { message: first } = await alice.makeCall(dut.number('answer'));
     const sounds = await hearsDevice(alice);
     const { message } = await alice.hold();
     expect(message).toHaveBody(/^a=(?:recvonly|inactive)/m);
     await expect(alice, 'on hold').toHearSilence();
     const { message: resumed } = await alice.resume();
-    expect(resumed).not.toHaveBody(/^a=(?:sendonly|recvonly|inactive)/m);
+    // An announcement may be sendonly from the start.
+    const directions = ['sendrecv', streamsOf(first)[0]?.direction];
+    expect(directions, 'the directions that end the hold').toContain(streamsOf(resumed)[0]?.direction);
     // An announcement may have come to its end meanwhile.
     if (sounds && !(await hearsDevice(alice)))
       dut.warn('it made a sound before the hold, but none after (RFC 3264 §8.4)');

@@ -1,10 +1,7 @@
 import { ack, expect, type Dut, type SipEndpoint, type SipMessage } from 'offhook';
 import { FINAL } from 'offhook/procedures';
-import { isSuccess, NO_NEWS } from './by-hand.ts';
+import { isSuccess, LATENESS, NO_NEWS } from './by-hand.ts';
 import { inviteWith, offerOf, unknownStream } from './sdp.ts';
-
-/** How much later than its timer a message may come, on a busy machine or over a long way. */
-export const LATENESS = 3000;
 
 /** For a request whose own repeats would draw responses that look like the device's timer at work. */
 export const UNHURRIED = { t1: '4s' } as const;

@@ -1,7 +1,7 @@
 import { bye, expect, invite, options, spec } from 'offhook';
 import { FINAL } from 'offhook/procedures';
 import { expectValues, finalResponse, invitation, provisionalsBefore } from './by-hand.ts';
-import { ANSWERS, PHONE } from './needs.ts';
+import { ANSWERS, onlyOver, PHONE } from './needs.ts';
 
 spec(
   {
@@ -93,6 +93,8 @@ spec(
     ...ANSWERS,
   },
   async ({ endpoints, dut }) => {
+    // Over a connection, RFC 4320 §4.1 has since allowed a 100 at any time.
+    onlyOver(dut, 'udp');
     const [alice] = await endpoints.sip('alice');
     await alice.makeCall(dut.number('answer'));
     const message = await finalResponse(alice, bye());

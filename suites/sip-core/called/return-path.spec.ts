@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { expect, options, raw, spec, type Dut, type SipEndpoint, type SipMessage } from 'offhook';
 import { FINAL } from 'offhook/procedures';
-import { finalResponse } from './by-hand.ts';
+import { finalResponse, LATENESS, NO_NEWS } from './by-hand.ts';
 import { ANSWERS, onlyOver, PHONE } from './needs.ts';
 
 /** Sends the device an OPTIONS from `source` whose Via is that of `named`, as a NAT would. */
@@ -28,6 +28,8 @@ spec(
     ...ANSWERS,
   },
   async ({ endpoints, dut }) => {
+    // RFC 7118 §5.3 lets a WebSocket server leave it out.
+    onlyOver(dut, 'udp', 'tcp', 'tls');
     const [alice] = await endpoints.sip('alice');
     const named = options(dut.number('answer')).tamper((text) =>
       text.replace(/^(Via: \S+ )\S+(:\d+;branch)/m, '$1caller.invalid$2'),
@@ -83,6 +85,10 @@ spec(
     if (via?.params.get('rport') && Number(via.params.get('rport')) !== via.port)
       dut.skip('A NAT lies before the device.');
     await sendFrom(sender, alice, dut, null);
-    await alice.waitResponse(FINAL);
+    const answered = async (party: SipEndpoint, timeout: number): Promise<boolean> =>
+      (await party.waitResponse(FINAL, { timeout, ...NO_NEWS }).allow('Timeout')).output === 'OK';
+    if (await answered(alice, dut.timers.t2 + LATENESS)) return;
+    expect(await answered(sender, 0), 'whether the response went to the port in the Via, or at least back').toBe(true);
+    dut.warn('it answers to the source port unasked, which only a setting for NATs excuses (RFC 3261 §18.2.2)');
   },
 );

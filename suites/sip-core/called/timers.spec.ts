@@ -1,7 +1,7 @@
 import { ack, expect, invite, spec } from 'offhook';
-import { finalResponse, NO_NEWS } from './by-hand.ts';
+import { finalResponse, LATENESS, NO_NEWS } from './by-hand.ts';
 import { ANSWERS } from './needs.ts';
-import { expectBackoff, LATENESS, UNHURRIED } from './repeats.ts';
+import { expectBackoff, UNHURRIED } from './repeats.ts';
 
 spec(
   {

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { ack, bye, expect, invite, options, response, spec } from 'offhook';
 import { FINAL } from 'offhook/procedures';
-import { finalResponse, ringing } from './by-hand.ts';
+import { finalResponse, provisionalsBefore, ringing } from './by-hand.ts';
 import { ANSWERS, onlyOver, RINGS } from './needs.ts';
 import { expectAckToEndRepeats, expectBackoff, unacknowledgedRefusal } from './repeats.ts';
 
@@ -10,6 +10,8 @@ spec(
     id: 'SIP-UA-057',
     title: 'an INVITE that is repeated after its 2xx makes no second call',
     rule: 'RFC 6026 §7.1; RFC 3261 §17.2.3',
+    // RFC 3261 alone ends the transaction at the 2xx, and no device can claim the correction.
+    level: 'SHOULD',
     ...ANSWERS,
   },
   async ({ endpoints, dut }) => {
@@ -23,7 +25,11 @@ spec(
       answer.status,
       answer.to?.tag,
     ]);
-    await alice.waitNothing(response(FINAL), dut.timers.t1 / 2).sendRequest(ack());
+    const { output } = await alice
+      .waitNothing(response(FINAL), dut.timers.t1 / 2, { resolve: { Error: 'SUCCESS' } })
+      .allow('Error');
+    expect(output !== 'OK', 'whether another final response came after the repeat').toBe(false);
+    await alice.sendRequest(ack());
   },
 );
 
@@ -38,6 +44,9 @@ spec(
     const [alice] = await endpoints.sip('alice');
     onlyOver(dut, 'udp');
     const first = await ringing(alice, dut);
+    // A 183 that follows the 180 anyway must not pass for the reply.
+    await alice.sleep(dut.timers.t1);
+    await provisionalsBefore(alice, first);
     const { message } = await alice.retransmitLastMessage().waitResponse([180, 183]);
     expect(message.to?.tag, 'the To tag after the repeat').toBe(first.to?.tag);
   },

@@ -42,7 +42,7 @@ export default [
     },
   }),
   fault('takes an INVITE that is repeated after its 2xx for a new call', {
-    caughtBy: { 'SIP-UA-057': /after the repeat|came, and should not have/ },
+    caughtBy: { 'SIP-UA-057': /after the repeat/ },
     act(wire) {
       let answered = false;
       wire.toParty({ status: 200, to: 'INVITE' }, () => (answered = true));
@@ -87,8 +87,14 @@ export default [
       wire.toParty({ party: 'nat', to: 'OPTIONS' }, (packet) => packet.copyTo('alice').drop());
     },
   }),
+  fault('answers to a fixed port, whatever the Via says', {
+    caughtBy: { 'SIP-UA-066': /went to the port in the Via/ },
+    act(wire) {
+      wire.toParty({ party: 'alice', to: 'OPTIONS', nth: 2 }, (packet) => packet.drop());
+    },
+  }),
   fault('always answers to the source port', {
-    caughtBy: { 'SIP-UA-066': /alice waitResponse/ },
+    caughtBy: { 'SIP-UA-066': /source port unasked/ },
     act(wire) {
       wire.toDevice({ party: 'sender', method: 'OPTIONS' }, (packet) => packet.replace(';branch=', ';rport;branch='));
     },
