@@ -9,12 +9,12 @@ const authenticate = true;
 spec(
   { id: 'SIP-CODEC-001', title: 'after a change of codec the audio comes in the new one', rule: 'RFC 3264 §8.3.2' },
   async (lab) => {
-    const { alice, callee, expectAudio } = await answeringEnds(lab);
+    const { alice, callee, expectAudio, expectCodec } = await answeringEnds(lab);
     const { call } = await alice.makeCall(callee);
     const other = call.codec === 'PCMA' ? 'PCMU' : 'PCMA';
     const { message } = await alice.updateCall({ codecs: [other], expect: ['2xx', ...NOT_ACCEPTABLE] });
     if (refusesAudio(message)) lab.dut.skip(`The device does not change to ${other}.`);
-    await expect(alice).toHearCodec(other);
+    await expectCodec(other);
     await expectAudio();
   },
 );
@@ -72,7 +72,7 @@ spec(
     const request = inviteOffering(ends, 'RTP/AVP 110', 'rtpmap:110 PCMA/8000');
     const { message } = await ends.alice.sendRequest(request, { authenticate }).waitAnswer({ expect: FINAL });
     if (refusesAudio(message)) lab.dut.skip('The device does not take PCMA under a dynamic payload type.');
-    await expect(ends.alice).toHearCodec('PCMA');
+    await ends.expectCodec('PCMA');
   },
 );
 

@@ -76,15 +76,16 @@ spec(
 spec(
   {
     id: 'SIP-DTMF-004',
-    title: 'every key that the answer lists arrives',
+    title: 'every digit arrives, and so do the keys A to D where they are agreed',
     rule: 'RFC 4733 §3.2; RFC 4733 §2.5.1.1',
     roles,
   },
   async (lab) => {
     const [alice, bob, answer] = await talking(lab, 101);
-    // Events 12 to 15 are A to D. An answer without a list takes them too.
-    const lacksLetters = /^a=fmtp:\d+ 0-(?:9|1[0-4])\b/m.test(answer);
-    const keys = `0123456789*#${lacksLetters ? '' : 'ABCD'}`;
+    // Events 12 to 15 are A to D. A leg without a list takes them too.
+    const lacksLetters = /^a=fmtp:\d+ 0-(?:9|1[0-4])\b/m.test(`${answer}\n${bob.calls.at(-1)?.invite.sdp}`);
+    // A PBX may take * and # for the start of a feature code.
+    const keys = `0123456789${lab.dut.role === 'b2bua' ? '' : '*#'}${lacksLetters ? '' : 'ABCD'}`;
     await Promise.all([alice.generateDtmf(keys, events), bob.detectDtmf(keys, { quiet })]);
   },
 );

@@ -1,5 +1,5 @@
 import { expect, spec } from 'offhook';
-import { eventually, REFUSAL } from 'offhook/procedures';
+import { eventually, FINAL, REFUSAL } from 'offhook/procedures';
 
 // A B2BUA may play its own ringback in place of the callee's early media.
 const needs = { roles: ['proxy', 'b2bua'], features: { b2bua: ['earlyMedia'] } } as const;
@@ -61,11 +61,12 @@ spec(
     rule: 'RFC 3261 §13.2.2.3; RFC 3261 §16.7',
     ...needs,
   },
-  async ({ endpoints }) => {
+  async ({ endpoints, dut }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     await Promise.all([alice.dial(bob), bob.ring({ earlyMedia: true })]);
     await expect(alice).toHear(bob);
-    await Promise.all([alice.waitAnswer({ expect: REFUSAL }), bob.rejectCall(480)]);
+    const [{ message }] = await Promise.all([alice.waitAnswer({ expect: FINAL }), bob.rejectCall(480)]);
+    if (message.status < 300) dut.skip('The device has the call answered elsewhere, as by voice mail.');
   },
 );
 

@@ -8,7 +8,7 @@ import {
   type SipEndpoint,
   type SipMessage,
 } from 'offhook';
-import { eventually } from 'offhook/procedures';
+import { expectPackets, unlessQuiet } from './phone-audio.ts';
 
 export type Lab = Pick<Fixtures, 'endpoints' | 'dut' | 'media'>;
 
@@ -20,24 +20,30 @@ export interface Ends {
   readonly bob: SipEndpoint | undefined;
   /** Each hears the other. A phone has no signature, so there its audio packets must keep coming. */
   expectAudio(): Promise<void>;
+  /** The caller gets audio in this codec. */
+  expectCodec(name: string): Promise<void>;
 }
-
-/** Half a second of audio, which is more than can be on its way when a check begins. */
-const PACKETS = 25;
 
 async function openEnds({ endpoints, dut, media }: Lab, number: 'answer' | 'ringing'): Promise<Ends> {
   if (dut.role !== 'ua') {
     const [alice, bob] = await endpoints.sip('alice', { name: 'bob', autoAnswer: number === 'answer' });
-    return { alice, bob, callee: bob, expectAudio: () => expect(alice).toHaveTwoWayAudioWith(bob) };
+    return {
+      alice,
+      bob,
+      callee: bob,
+      expectAudio: () => expect(alice).toHaveTwoWayAudioWith(bob),
+      expectCodec: (name) => expect(alice).toHearCodec(name),
+    };
   }
   const callee = dut.number(number);
   const [alice] = await endpoints.sip('alice');
-  const packets = (): number => media.streams(alice).reduce((sum, stream) => sum + stream.packets, 0);
-  const expectAudio = (): Promise<void> => {
-    const before = packets();
-    return eventually(() => expect(packets() - before, 'new audio packets from the device').toBeGreaterThan(PACKETS));
+  return {
+    alice,
+    bob: undefined,
+    callee,
+    expectAudio: () => unlessQuiet({ dut, media }, alice, expectPackets(media, alice)),
+    expectCodec: (name) => unlessQuiet({ dut, media }, alice, expect(alice).toHearCodec(name)),
   };
-  return { alice, bob: undefined, callee, expectAudio };
 }
 
 /** The callee answers by itself. */

@@ -15,9 +15,11 @@ spec(
   async ({ endpoints, dut }) => {
     const [alice, bob] = await endpoints.sip('alice', 'bob');
     await connect(alice, bob);
+    // A B2BUA may send re-INVITEs of its own just after the answer. Those are over by now, and are cleared away.
+    await expect(alice).toHaveTwoWayAudioWith(bob);
     const cross = async (): Promise<number | undefined> => {
       const { output } = await alice
-        .waitRequest('INVITE', { timeout: '5s', resolve: { Timeout: 'SUCCESS' } })
+        .waitRequest('INVITE', { clearQueue: true, timeout: '5s', resolve: { Timeout: 'SUCCESS' } })
         .allow('Timeout');
       if (output !== 'OK') return undefined;
       const { message } = await alice.sendRequest(invite(), { authenticate }).waitResponse(FINAL);
@@ -44,12 +46,10 @@ spec(
     const { call } = await alice.makeCall(callee);
     await expectAudio();
     // The 200 brings an offer, whose answer is held back with the ACK.
-    await alice
-      .sendRequest(invite(), { authenticate })
-      .waitResponse(response(200).body(/^m=audio /m), { ignoreSdp: true });
-    const unchanged = ['application/sdp', call.invite.sdp ?? '', { ignoreSdp: true }] as const;
-    const { message } = await alice.sendRequest(update().body(...unchanged), { authenticate }).waitResponse(FINAL);
-    await alice.sendRequest(ack().body(...unchanged));
+    await alice.sendRequest(invite(), { authenticate }).waitResponse(response(200).body(/^m=audio /m));
+    const crossing = update().body('application/sdp', call.invite.sdp ?? '', { ignoreSdp: true });
+    const { message } = await alice.sendRequest(crossing, { authenticate }).waitResponse(FINAL);
+    await alice.sendRequest(ack().sdp('answer'));
     expect(message, 'the response to the crossing UPDATE').toHaveStatus(491);
     await expectAudio();
   },

@@ -1,4 +1,4 @@
-import { expect, invite, type SipMessage } from 'offhook';
+import { expect, invite, reply, type MessageBuilder, type SipMessage } from 'offhook';
 import type { Ends, Lab } from './far-end.ts';
 
 /** A test may last 120 s. */
@@ -27,6 +27,20 @@ export function grantedInterval({ dut }: Lab, response: SipMessage, refresher: R
     dut.skip("The device wants a longer session interval than the profile's timers.sessionInterval.");
   expect(response).toHaveHeader('Session-Expires', namingRefresher(refresher));
   return secondsIn(response, 'Session-Expires') * 1000;
+}
+
+/** The 200 for the device's re-INVITE or UPDATE. It skips the spec unless the device stays the refresher, as often. */
+export function keepingTimer({ dut }: Lab, refresh: SipMessage, interval: number): MessageBuilder {
+  const seconds = secondsIn(refresh, 'Session-Expires');
+  if (!(seconds * 1000 <= interval) || namingRefresher('uas').test(refresh.header('Session-Expires') ?? ''))
+    dut.skip('The device changes the session timer just after the answer.');
+  return accepting(refresh).header('Session-Expires', `${seconds};refresher=uac`).header('Require', 'timer');
+}
+
+/** The 200 for a re-INVITE or an UPDATE, with the SDP that is due. */
+export function accepting({ method, sdp }: SipMessage): MessageBuilder {
+  if (sdp !== undefined) return reply(200).sdp('answer');
+  return method === 'INVITE' ? reply(200).sdp('offer') : reply(200);
 }
 
 /** Makes a call whose caller keeps no timer, and gives its interval. Allow lacks UPDATE, so a refresh is a re-INVITE. */

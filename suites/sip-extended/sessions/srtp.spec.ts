@@ -120,7 +120,9 @@ spec(
   {
     id: 'SIP-SRTP-007',
     title: 'an offer of SRTP is answered with SRTP or refused, never with plain RTP',
-    rule: 'RFC 4568 §7.1.2; RFC 3264 §6',
+    rule: 'RFC 4568 §7.4; RFC 4568 §7.1.2',
+    // For a device that does not claim SRTP, §7.4 only says what to expect. SIP-SRTP-002 holds the others to it.
+    level: 'SHOULD',
   },
   async (lab) => {
     const ends = await answeringEnds(lab);

@@ -7,6 +7,23 @@ function granting(value) {
   return (wire) => wire.toParty(GRANT, (packet) => packet.setHeader('Session-Expires', value));
 }
 
+function reinviteAfter(grant, target) {
+  return [
+    `INVITE ${target} SIP/2.0`,
+    `Via: SIP/2.0/UDP 127.0.0.1;rport;branch=z9hG4bKearly`,
+    `From: ${grant.header('To')}`,
+    `To: ${grant.header('From')}`,
+    ...['Call-ID', 'Contact', 'Content-Type'].map((name) => `${name}: ${grant.header(name)}`),
+    'CSeq: 1 INVITE',
+    'Max-Forwards: 70',
+    'Supported: timer',
+    `Session-Expires: ${grant.header('Session-Expires').replace('uas', 'uac')}`,
+    `Content-Length: ${grant.sdp.length}`,
+    '',
+    grant.sdp,
+  ].join('\r\n');
+}
+
 export default [
   fault('raises the session interval to its own', {
     caughtBy: { 'SIP-TIMER-001': /the interval granted/ },
@@ -40,6 +57,17 @@ export default [
   fault('never refreshes a session', {
     caughtBy: { 'SIP-TIMER-007': /no INVITE or UPDATE came/ },
     act: (wire) => wire.toParty({ party: 'alice', inDialog: true, when: isRefresh }, (packet) => packet.drop()),
+  }),
+  fault('sends one re-INVITE just after the answer, and no refresh', {
+    caughtBy: { 'SIP-TIMER-007': /no INVITE or UPDATE came/ },
+    act(wire) {
+      wire.toParty({ party: 'alice', inDialog: true, when: isRefresh }, (packet) => packet.drop());
+      let grant;
+      wire.toParty(GRANT, ({ message }) => (grant = message));
+      wire.toDevice({ party: 'alice', method: 'ACK', when: () => grant !== undefined }, (packet) =>
+        packet.forgeBack(reinviteAfter(grant, wire.party('alice').contact)),
+      );
+    },
   }),
   fault('accepts a refresh without restarting its timer', {
     caughtBy: { 'SIP-TIMER-008': /BYE came, and should not have|has ended/ },
