@@ -1,4 +1,4 @@
-import { mergeSettings, PreconditionError, Session, type SettingsInput } from '#core';
+import { asError, mergeSettings, PreconditionError, Session, type SettingsInput } from '#core';
 import type { Bench } from '#fixtures';
 import { checkSettings, takeSeat } from '#profile';
 import { packJournal } from '#reporters';
@@ -46,6 +46,16 @@ async function finish(bench: Bench, { task, signal }: Context, errorsBefore: num
   throw failure.name === 'WarningFailure' ? withoutFrames(failure) : failure;
 }
 
+/** Vitest 4.1 forgets tests that run side by side as soon as an earlier one ends, and then does not cancel them. */
+function cutShort({ session }: Bench, { task, skip }: Context, reason: string): void {
+  if (session.stopped || task.result?.state !== 'run') return;
+  try {
+    skip(reason);
+  } catch (skipped) {
+    session.stop(asError(skipped));
+  }
+}
+
 /** Waits for a seat, and sees to it that the test is torn down. */
 export async function openBench(context: Context, own: SettingsInput): Promise<Bench> {
   const { devices, embedded } = labContext();
@@ -66,5 +76,6 @@ export async function openBench(context: Context, own: SettingsInput): Promise<B
   const bench = { session: new Session({ settings }), profile, embedded, transport, seat };
   // Not a fixture's teardown: Vitest leaves that out if another one throws, and repeats its error on every retry.
   context.onTestFinished(() => finish(bench, context, errorsBefore), NO_TIME_LIMIT);
+  void seat.turnedAway.then((reason) => cutShort(bench, context, reason));
   return bench;
 }

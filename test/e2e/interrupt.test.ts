@@ -64,6 +64,27 @@ describe.concurrent('an interrupted run ends its calls, removes its bindings and
 });
 
 describe.concurrent('Ctrl-C', () => {
+  test('ends tests that run side by side, and those that queue, also after an earlier one has ended', async () => {
+    const device = await workspace.device();
+    const project = workspace.project({
+      'vitest.config.js': config({ dut: device.profile({ parallel: 3 }) }, { reporters: ['verbose'] }),
+      'a.test.ts': `import { test } from 'offhook';
+        test.concurrent('first', ({ endpoints }) => endpoints.sip('alice'));
+        test.concurrent.for([1, 2, 3, 4, 5])('waits %i', async (_, { endpoints }) => {
+          const [bob] = await endpoints.sip('bob');
+          await bob.waitCall({ timeout: '100s' });
+        });`,
+    });
+    const command = project.startVitest(['run']);
+    await command.printed('> first');
+    await device.received(() => device.registered.length === 3 && device.users.length === 4);
+
+    const { status } = await command.signal('SIGINT');
+    const { first, ...others } = project.verdicts();
+    expect([status, first, Object.values(others)]).toEqual([2, 'passed', Array(5).fill(INTERRUPTED)]);
+    expect(device.registered).toEqual([]);
+  });
+
   test('while the device is probed leaves no earlier pass behind', async () => {
     const device = await workspace.device();
     const project = workspace.folder({ 'lab.yaml': device.profile(), 'offhook-results/summary.json': 'earlier' });

@@ -1,10 +1,12 @@
 import { connect, type Socket } from 'node:net';
 import { PreconditionError, UsageError } from '#core';
-import { LEASE_HOST, receive, SEATED, send } from './protocol.ts';
+import { LEASE_HOST, receive, SEATED, send, TURNED_AWAY } from './protocol.ts';
 import type { ClientMessage, LeaseAddress, ServerMessage } from './protocol.ts';
 
 /** A test's reservation of accounts. An account is an index into the profile's accounts. */
 export interface Seat {
+  /** Resolves to the reason if the run is ended early. */
+  readonly turnedAway: Promise<string>;
   /** Waits only for more than the seat holds. */
   lease(count: number): Promise<number[]>;
   /** Waits until that account is free. */
@@ -46,6 +48,7 @@ export async function takeSeat(
 }
 
 class RemoteSeat implements Seat {
+  readonly turnedAway: Promise<string>;
   readonly #socket: Socket;
   readonly #closed: Promise<void>;
   readonly #waiters = new Map<number, Waiter>();
@@ -59,6 +62,12 @@ class RemoteSeat implements Seat {
     this.#socket.on('error', (error) => lost(error.message));
     this.#socket.on('close', () => lost('it closed the connection'));
     this.#closed = new Promise((resolve) => this.#socket.once('close', () => resolve()));
+    this.turnedAway = new Promise((resolve) => {
+      this.#waiters.set(TURNED_AWAY, {
+        resolve() {},
+        reject: (error) => error instanceof PreconditionError && resolve(error.message),
+      });
+    });
     receive<ServerMessage>(this.#socket, (message) => this.#answer(message));
   }
 
@@ -98,6 +107,7 @@ class RemoteSeat implements Seat {
   }
 
   #answer(message: ServerMessage): void {
+    if (message.id === TURNED_AWAY) this.#answer({ ...message, id: SEATED });
     const waiter = this.#waiters.get(message.id);
     this.#waiters.delete(message.id);
     if ('indexes' in message) waiter?.resolve(message.indexes);

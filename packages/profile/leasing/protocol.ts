@@ -11,6 +11,8 @@ export const LEASE_HOST = '127.0.0.1';
 
 /** The id of the answer to `join`. */
 export const SEATED = 0;
+/** The id of the message that tells every test, unasked, that the run is over. */
+export const TURNED_AWAY = -1;
 
 export type ClientMessage =
   | { readonly kind: 'join'; readonly token: string }

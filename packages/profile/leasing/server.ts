@@ -4,14 +4,14 @@ import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { messageOf, PreconditionError } from '#core';
 import { Locks } from './locks.ts';
 import { AccountPool, type PoolOptions, type PoolSeat, type Reply } from './pool.ts';
-import { LEASE_HOST, receive, SEATED, send, type ClientMessage, type LeaseAddress } from './protocol.ts';
+import { LEASE_HOST, receive, SEATED, send, TURNED_AWAY, type ClientMessage, type LeaseAddress } from './protocol.ts';
 
 export type LeaseServerOptions = PoolOptions;
 
 export interface LeaseServer {
   /** JSON data, to hand to workers. */
   readonly address: LeaseAddress;
-  /** Refuses every test that asks for a seat from now on, with a `PreconditionError`. */
+  /** Refuses every test that has no seat yet, with a `PreconditionError`, and tells those that have one. */
   turnAway(reason: string): void;
   close(): Promise<void>;
 }
@@ -40,7 +40,10 @@ export async function startLeaseServer(options: LeaseServerOptions): Promise<Lea
   const closed = new Promise<void>((resolve) => server.once('close', resolve));
   return {
     address: { port: (server.address() as AddressInfo).port, token },
-    turnAway: (reason) => void (refusal = new PreconditionError(reason)),
+    turnAway: (reason) => {
+      refusal = new PreconditionError(reason);
+      for (const socket of sockets) replyTo(socket, TURNED_AWAY).refuse(refusal);
+    },
     close: () => {
       if (server.listening) server.close();
       for (const socket of sockets) socket.destroy();
