@@ -2,7 +2,9 @@ import { NARROWBAND, saturate, type Bearer, type Playback, type Sound } from '#m
 import { Feed } from './feed.ts';
 
 /** How long a speaker's next packet is waited for, in samples. After that the sound goes on without it. */
-const PATIENCE = { alone: 1.5 * NARROWBAND, inConference: NARROWBAND / 2 };
+const PATIENCE = 1.5 * NARROWBAND;
+/** How long a speaker who has stopped may hold up the others. Those who stall together hold up nobody. */
+const LONGEST_HOLD_UP = NARROWBAND / 2;
 
 /**
  * The audio of one leg: what it says goes to its listeners, and it hears the sum of its speakers.
@@ -61,10 +63,11 @@ export class Line {
   /** What the slowest of those who are speaking has said. With nobody speaking, the clock sets the pace. */
   #available(): number | undefined {
     if (this.bearer.obstacle) return undefined;
-    const patience = this.#speakers.size > 1 ? PATIENCE.inConference : PATIENCE.alone;
+    const backlog = Math.max(...Array.from(this.#speakers.values(), ({ length }) => length));
     let least = Infinity;
     for (const [speaker, feed] of this.#speakers) {
       const { pause, inComfortNoise } = speaker.bearer.hearing;
+      const patience = backlog - feed.length < LONGEST_HOLD_UP ? PATIENCE : LONGEST_HOLD_UP;
       if (speaker.#speaking && !inComfortNoise && pause < patience) least = Math.min(least, feed.length);
     }
     return least === Infinity ? undefined : (1000 * least) / NARROWBAND;
