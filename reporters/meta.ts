@@ -54,6 +54,8 @@ declare module 'vitest' {
     offhookJournal?: PackedJournal;
     /** Set at teardown. A test that has this and is skipped has failed or warned, as the profile said it would. */
     offhookKnown?: KnownInfo;
+    /** For how many milliseconds the test waited for its seat. Vitest counts them into its duration. */
+    offhookWaited?: number;
     /** The device that the test ran on, where a run has several. */
     offhookDevice?: string;
   }

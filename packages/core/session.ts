@@ -15,6 +15,8 @@ export interface SessionOptions {
   readonly stacks?: boolean;
 }
 
+const MAX_FAILURES = 100;
+
 /** Something that a test has started and must see to its end. */
 export interface Unfinished {
   readonly title: string;
@@ -32,12 +34,13 @@ export class Session {
   readonly casts = new Set<Cast>();
   /** Steps that nobody has awaited yet, or that are still running. */
   readonly loose = new Set<Unfinished>();
+  /** Why the test fails. The first is its verdict. What comes of stopping it is left out. */
+  readonly failures = new Set<Error>();
   /** Cited by failures that have no rule of their own. */
   rule: string | undefined;
   /** Why no further step may start. */
   stopped: Error | undefined;
   closed = false;
-  #failure: Error | undefined;
   #steps = 0;
   readonly #handlers: Promise<unknown>[] = [];
 
@@ -55,7 +58,7 @@ export class Session {
 
   /** Fails the test when it ends, and lets it go on until then. */
   markFailed(error: Error): void {
-    this.#failure ??= error;
+    if (this.failures.size < (this.stopped ? 1 : MAX_FAILURES)) this.failures.add(error);
   }
 
   /** Fails the test and stops every party's steps. */
@@ -105,7 +108,7 @@ export class Session {
     await Promise.all([...this.casts].map((cast) => cast.release()));
     const warning = this.journal.firstWarning;
     if (warning !== undefined && this.settings.failOnWarning) this.markFailed(WarningFailure.about(warning));
-    return this.#failure;
+    return this.failures.values().next().value;
   }
 
   #failLooseSteps(): void {

@@ -4,6 +4,8 @@ import { attempt, type Context } from './context.ts';
 import type { Action } from './types.ts';
 
 const PLACEHOLDER = /\{([a-z]\w*)\}/gi;
+/** As other tools write one. It would go to the device as it stands. */
+const MISWRITTEN = /\{\{ *\$?([a-z]\w*) *\}\}|\{(?=[ $]|\w+ ) *\$?([a-z]\w*) *\}/i;
 
 /** Every text of an action that may hold placeholders. */
 function textsOf(action: Action): string[] {
@@ -60,8 +62,17 @@ export async function checkAction(
   context: Context,
 ): Promise<void> {
   await attempt(path, context, () => {
+    const [miswritten, ...names] = MISWRITTEN.exec(textsOf(action).join('\n')) ?? [];
+    if (miswritten) throw new UsageError(`write {${names.join('')}}, not ${miswritten}.`);
     if (action.http) checkRequest(action.http, baseUrl);
     if (placeholders && (action.http ?? action.dial))
       checkPlaceholders(textsOf(action).flatMap(placeholdersIn), placeholders);
   });
+}
+
+/** Adds the secrets from the environment that a request holds, so that they are masked wherever they stand. */
+export function withSecrets<Given extends Action>(action: Given, { secrets }: Context): Given {
+  const texts = action.http ? textsOf(action) : [];
+  const held = [...secrets].filter((secret) => texts.some((text) => String(text).includes(secret)));
+  return held.length > 0 ? { ...action, secrets: held } : action;
 }

@@ -8,6 +8,23 @@ export interface Context {
   /** For mistakes in the files that the profile names. */
   readonly mistakes: Mistakes;
   readonly baseDirectory: string;
+  /** The values that the profile has taken from environment variables that are named like secrets. */
+  readonly secrets: ReadonlySet<string>;
+}
+
+type Environment = Readonly<Record<string, string | undefined>>;
+
+const SECRET_VARIABLE = /pass|secret|token|key|auth|credential|pwd|(?<![a-z])pin(?![a-z])/i;
+
+/** The same environment, which adds each secret that is read from it to `secrets`. */
+export function noticingSecrets(environment: Environment, secrets: Set<string>): Environment {
+  return new Proxy(environment, {
+    get(_, name: string): string | undefined {
+      const value = environment[name];
+      if (value?.trim?.() && SECRET_VARIABLE.test(name)) secrets.add(value.trim());
+      return value;
+    },
+  });
 }
 
 /** A path from the profile. One written on Windows also works elsewhere. */

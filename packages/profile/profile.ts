@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import type { SettingsInput } from '#core';
 import { checkData, inlineDocument, Mistakes, readDocument, type DataDocument } from '#files';
 import { resolveAccounts } from './accounts.ts';
-import { attempt, locate, withoutUndefined, type Context } from './context.ts';
+import { attempt, locate, noticingSecrets, withoutUndefined, type Context } from './context.ts';
 import { resolveDeviations } from './deviations.ts';
 import { PROFILE_SCHEMA, schemas } from './schemas.ts';
 import { resolveHttp, resolveMedia, resolveSip } from './sections.ts';
@@ -37,14 +37,12 @@ export function numberOf({ numbers, role, sip }: Profile, name: keyof Numbers): 
   return numbers[name] ?? (name === 'answer' && role === 'ua' ? sip?.user : undefined);
 }
 
-async function resolveProfile(
-  document: DataDocument,
-  baseDirectory: string,
-  environment: Environment,
-): Promise<Profile> {
+async function resolveProfile(document: DataDocument, baseDirectory: string, env: Environment): Promise<Profile> {
+  const secrets = new Set<string>();
+  const environment = noticingSecrets(env, secrets);
   const mistakes = new Mistakes();
   const checked = await checkData(document, { schemas, schema: PROFILE_SCHEMA, mistakes, environment });
-  const context = { checked, mistakes, baseDirectory };
+  const context = { checked, mistakes, baseDirectory, secrets };
   // Any field may be missing here, if it was wrong. Then the profile is never returned.
   const input = checked.value as unknown as ProfileInput;
   const sip = input.sip && (await resolveSip(input.sip, context));

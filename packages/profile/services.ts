@@ -1,8 +1,8 @@
 import { UsageError } from '#core';
 import type { Path } from '#files';
-import { checkAction, checkPlaceholders, placeholdersIn, type Placeholders } from './actions.ts';
+import { checkAction, checkPlaceholders, placeholdersIn, withSecrets, type Placeholders } from './actions.ts';
 import { attempt, type Context } from './context.ts';
-import type { Account, Numbers, Profile, ProfileInput, Service, ServiceInput } from './types.ts';
+import type { Account, HttpAction, Numbers, Profile, ProfileInput, Service, ServiceInput } from './types.ts';
 
 /** The placeholders for the parties that a service is about, in the order in which a test names them. */
 export const TARGETS = ['target', 'target2', 'target3'] as const;
@@ -69,7 +69,7 @@ async function resolveService(
   const allowed = ['user', ...TARGETS.slice(0, count)];
   await checkAction(on, { allowed, required: TARGETS.slice(0, count ?? 0) }, http?.baseUrl, [...path, 'on'], context);
   await checkAction(off, { allowed, required: [] }, http?.baseUrl, [...path, 'off'], context);
-  return { on, off };
+  return { on: withSecrets(on, context), off: withSecrets(off, context) };
 }
 
 async function checkNumbers(numbers: Numbers, context: Context): Promise<void> {
@@ -93,14 +93,18 @@ export async function resolveControls(
     const service = given && (await resolveService(given, ['services', name], known, context));
     if (service) services.push([name, service]);
   }
-  for (const [name, action] of Object.entries(input.triggers ?? {}))
-    if (action) await checkAction(action, TRIGGERS.get(name), known.http?.baseUrl, ['triggers', name], context);
+  const triggers: [string, HttpAction][] = [];
+  for (const [name, action] of Object.entries(input.triggers ?? {})) {
+    if (!action) continue;
+    await checkAction(action, TRIGGERS.get(name), known.http?.baseUrl, ['triggers', name], context);
+    triggers.push([name, withSecrets(action, context)]);
+  }
   await checkNumbers(input.numbers ?? {}, context);
   const provisioned = new Set(services.flatMap(([, service]) => accountsOf(service)));
   return {
     accounts: known.accounts.filter((account) => !provisioned.has(account)),
     services: Object.fromEntries(services),
-    triggers: { ...input.triggers },
+    triggers: Object.fromEntries(triggers),
   };
 }
 

@@ -116,6 +116,8 @@ export interface HttpAction {
     /** The statuses that mean success. Any 2xx unless given. */
     expect?: readonly number[];
   };
+  /** What it holds of secrets from the environment. Set when the profile is read. */
+  secrets?: readonly string[];
   dial?: undefined;
 }
 

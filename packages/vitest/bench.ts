@@ -1,4 +1,4 @@
-import { asError, mergeSettings, PreconditionError, Session, type SettingsInput } from '#core';
+import { asError, mergeSettings, PreconditionError, Session, systemClock, type SettingsInput } from '#core';
 import type { Bench } from '#fixtures';
 import { checkSettings, takeSeat } from '#profile';
 import { packJournal } from '#reporters';
@@ -32,12 +32,13 @@ async function finish(bench: Bench, { task, signal }: Context, errorsBefore: num
   const running = [...new Set([...session.loose].map(({ title }) => title))];
   if (signal.aborted && errors[0] && running.length > 0) errors[0].message += `\nStill running: ${running.join(', ')}`;
   const first = await session.close(errors.length > 0 || result?.state === 'skip');
-  const unsaid = errors.some(({ message }) => message === first?.message) ? undefined : first;
-  const isWarning = !unsaid || excused.has(unsaid) || unsaid.name === 'WarningFailure';
-  const amended = signal.aborted
-    ? undefined
-    : await applyDeviation(bench, task, isWarning ? errors : [...errors, unsaid]);
-  const failure = amended ? amended.failure : unsaid;
+  const isSaid = (failure: Error): boolean => errors.some(({ message }) => message === failure.message);
+  const unsaid = [...session.failures].filter(
+    (failure) => !isSaid(failure) && !excused.has(failure) && failure.name !== 'WarningFailure',
+  );
+  const isFirstSaid = !first || isSaid(first);
+  const amended = signal.aborted ? undefined : await applyDeviation(bench, task, [...errors, ...unsaid]);
+  const failure = amended ? amended.failure : isFirstSaid ? undefined : (unsaid[0] ?? first);
   await seat.close();
   task.meta.offhookJournal = packJournal(session.journal.record(), session.settings.log);
   if (!failure || (excused.has(failure) && !session.settings.failOnWarning)) return;
@@ -69,10 +70,12 @@ export async function openBench(context: Context, own: SettingsInput): Promise<B
   // A retry still has the errors of earlier attempts, and the signal that their timeout aborted.
   const errorsBefore = context.task.result?.errors?.length ?? 0;
   const signal = errorsBefore > 0 && context.signal.aborted ? new AbortController().signal : context.signal;
+  const waitingSince = systemClock.now();
   const seat = await takeSeat(leases, signal, needs && locksFor(profile, needs)).catch((error: unknown) => {
     if (error instanceof PreconditionError) context.skip(error.message);
     throw error;
   });
+  meta.offhookWaited = (meta.offhookWaited ?? 0) + systemClock.now() - waitingSince;
   const bench = { session: new Session({ settings }), profile, embedded, transport, seat };
   // Not a fixture's teardown: Vitest leaves that out if another one throws, and repeats its error on every retry.
   context.onTestFinished(() => finish(bench, context, errorsBefore), NO_TIME_LIMIT);

@@ -51,7 +51,9 @@ function markKnown(task: Task, { rule, evidence }: KnownInfo): void {
 
 /** Why these failures stand although the spec has an entry, if they do. */
 async function objectionTo(bench: Bench, entry: Deviation, failures: readonly Failure[]): Promise<string | undefined> {
-  if (!failures.every((failure) => covers(entry, failure))) return 'this is another failure';
+  const other = failures.find((failure) => !covers(entry, failure));
+  if (other && other === failures[0]) return 'this is another failure';
+  if (other) return `there is another failure too (${other.message.split('\n', 1)[0]})`;
   return absenceOf(bench, bench.session.journal.record());
 }
 

@@ -53,6 +53,7 @@ function collectTest(test: TestCase, collection: Collection): TestResult {
   const { offhookSpec: spec, offhookJournal: journal, offhookSource: source, offhookDevice: device } = test.meta();
   const known = knownOf(test);
   const diagnostic = test.diagnostic();
+  const waited = test.meta().offhookWaited ?? 0;
   return {
     ...(source === undefined
       ? placeIn(test.module, describesOf(test), collection)
@@ -63,8 +64,8 @@ function collectTest(test: TestCase, collection: Collection): TestResult {
     spec,
     known,
     device: device && printable(device),
-    start: diagnostic?.startTime ?? journal?.entries[0]?.time ?? collection.start,
-    duration: diagnostic?.duration ?? (known && rawResultOf(test)?.duration) ?? 0,
+    start: diagnostic ? Math.floor(diagnostic.startTime + waited) : (journal?.entries[0]?.time ?? collection.start),
+    duration: Math.max(0, (diagnostic?.duration ?? (known && rawResultOf(test)?.duration) ?? 0) - waited),
     retries: diagnostic?.retryCount ?? 0,
     console: plainText(collection.printed.get(test.id) ?? ''),
     journal: journal && unpackJournal(journal),

@@ -91,6 +91,7 @@ describe.concurrent('under Vitest', () => {
       'MUST-USAGE': "await alice.waitRequest('INFO', { timeout: 'soon' });",
       'MUST-CRASH': 'alice.fly();',
       'MUST-PASSWORD': "await alice.register({ credentials: { user: alice.user, password: 'wrong' } });",
+      'MUST-SECOND': `for (const method of ['INFO', 'BYE']) await alice.waitRequest(method, { timeout: 1, resolve: { Timeout: 'FAILED' } }).allow('Timeout');`,
       'MUST-ALSO': `dut.warn('no Date'); ${FAILS}`,
     };
     const { project, status } = await run(bodies, [
@@ -100,6 +101,7 @@ describe.concurrent('under Vitest', () => {
       entry('MUST-USAGE', { match: 'soon' }),
       entry('MUST-CRASH'),
       entry('MUST-PASSWORD'),
+      entry('MUST-SECOND', { match: 'no INFO' }),
       entry('MUST-ALSO', { match: 'no Date' }),
     ]);
     expect([status, statusesIn(project)]).toEqual([
@@ -107,6 +109,7 @@ describe.concurrent('under Vitest', () => {
       Object.fromEntries(Object.keys(bodies).map((id) => [id, 'failed'])),
     ]);
     expect(project.results()['MUST-OTHER'].reason).toContain('has a known deviation, but this is another failure.');
+    expect(project.results()['MUST-SECOND'].reason).toMatch(/there is another failure too .*BYE/);
     expect(project.results()['MUST-LADDER'].reason).toContain('-> 127.0.0.1');
   });
 

@@ -1,17 +1,25 @@
 import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { config } from './harness/project.ts';
 import { caseFile, useWorkspace } from './harness/workspace.ts';
 
 const workspace = useWorkspace();
+const API_KEY = 'k3y-0f-the+lab';
 const requests = [];
 const api = createServer(async (request, response) => {
-  requests.push(`${request.method} ${request.url} ${await text(request)}`.trim());
-  response.writeHead(request.url === '/broken' ? 500 : 204).end();
+  const line = `${request.method} ${request.url} ${await text(request)}`.trim();
+  // It obeys this one only after the test that sent it has timed out.
+  if (line === 'GET /slow/on') await sleep(2500);
+  requests.push(line);
+  if (request.url.startsWith('/broken')) response.writeHead(500).end(`Not done: ${line}`);
+  else response.writeHead(204).end();
 });
-let device, project, verdicts;
+let device, project, verdicts, output;
 
 beforeAll(async () => {
   await once(api.listen(0, '127.0.0.1'), 'listening');
@@ -25,12 +33,22 @@ beforeAll(async () => {
       },
       doNotDisturb: { on: { dial: 'phone', digits: '1' }, off: { dial: '#0{user}', expect: [404] } },
       busyOnBusy: { on: { http: { url: 'busy' } }, off: { http: { url: 'broken' } } },
+      slow: { on: { http: { url: 'slow/on' } }, off: { http: { url: 'slow/off' } } },
       forwardBusy: { account: '1001', targets: ['1002'] },
     },
-    triggers: { call: { http: { url: 'dial?to={uri}', json: '["{uri}"]' } } },
+    triggers: {
+      call: { http: { url: 'dial?to={uri}', json: '["{uri}"]' } },
+      reboot: {
+        http: { url: 'broken/${API_KEY}?k=${API_KEY}', headers: { 'X-Lab': '${API_KEY}' }, xml: '<k>${API_KEY}</k>' },
+      },
+    },
+    knownDeviations: [
+      { id: 'LAB-LEFT-001', evidence: 'Any failure.' },
+      { id: 'LAB-LEFT-002', evidence: 'Its check.', match: 'the status' },
+    ],
   });
   project = workspace.project({ 'a.test.ts': caseFile('services'), 'vitest.config.js': config({ dut }) });
-  await project.vitest();
+  ({ output } = await project.vitest([], { API_KEY }));
   verdicts = project.verdicts();
 });
 afterAll(() => api.close());
@@ -59,6 +77,25 @@ test('a service that stays on fails the test, and is named with its account', ()
   const { status, reason, warnings } = project.results()['cannot be switched off'];
   expect([status, reason]).toEqual(['failed', expect.stringContaining('500')]);
   expect(warnings.join()).toContain('busyOnBusy may still be on for 1010');
+});
+
+test('no known deviation covers a service that stays on', () => {
+  expect([verdicts['LAB-LEFT-001'], verdicts['LAB-LEFT-002']]).toEqual(
+    Array(2).fill(expect.stringMatching(/^failed: [^]*another failure too/)),
+  );
+});
+
+test('a request that is still switching on when the test ends is not overtaken by the one that switches off', () => {
+  expect(verdicts['times out while switching on']).toMatch(/^failed: Test timed out/);
+  expect(requests.filter((request) => request.includes('/slow/'))).toEqual(['GET /slow/on', 'GET /slow/off']);
+});
+
+test('a secret from the environment goes to the device, and into no output', () => {
+  expect(requests.filter((request) => request.includes(`/broken/${API_KEY}`))).toHaveLength(1);
+  expect(verdicts['a trigger with a secret']).toContain('/broken/***?k=***');
+  const files = readdirSync(project.path('offhook-results'), { recursive: true, withFileTypes: true });
+  const texts = files.filter((file) => file.isFile()).map((file) => readFileSync(join(file.parentPath, file.name)));
+  expect([output, ...texts].filter((written) => written.includes('k3y-0f'))).toEqual([]);
 });
 
 test('values are escaped for the place where they stand', () => {

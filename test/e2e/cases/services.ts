@@ -58,3 +58,17 @@ spec({ id: 'LAB-SKIP-003', title: 'needs more', rule, services: ['findMe'], trig
 spec({ id: 'LAB-ROLE-001', title: 'needs more of a phone', rule, features: { ua: ['prack'] } }, async ({ dut }) =>
   expect([dut.role, dut.transport]).toEqual(['proxy', 'udp']),
 );
+
+test('a trigger with a secret', ({ dut }) => dut.trigger('reboot'));
+
+test('times out while switching on', { timeout: 2000 }, ({ endpoints }) =>
+  endpoints.sip({ name: 'bob', register: false, services: { slow: true } }),
+);
+
+for (const id of ['LAB-LEFT-001', 'LAB-LEFT-002']) {
+  spec({ id, title: 'deviates, and leaves a service on', rule }, async ({ endpoints }) => {
+    const [bob] = await endpoints.sip({ name: 'bob', services: { busyOnBusy: true } });
+    if (id === 'LAB-LEFT-001') await bob.waitRequest('INFO', { timeout: 1 });
+    expect(500, 'the status').toBe(200);
+  });
+}
