@@ -5,7 +5,7 @@ import type { DataDocument } from './document.ts';
 import { Mistakes } from './mistakes.ts';
 
 const GENERAL_MESSAGE =
-  'this is not valid YAML or JSON. Check brackets and indentation, and quote a value that holds ${...} or any of { } [ ] , : #';
+  'this is not valid YAML or JSON. Check brackets and indentation, and quote a value that holds ${...} or any of { } [ ] , : # *';
 
 // The library's own messages quote the source, which may be a password.
 const SYNTAX_MESSAGES: Partial<Record<ErrorCode, string>> = {

@@ -34,7 +34,9 @@ function normalizeText(typed: string, at: PlacedSchema, path: Path, context: Nor
   const text = environment ? substitute(typed, environment, (message) => context.report(path, message)) : typed;
   const item = at.schema.items && schemas.resolve(at.schema.items, at.file).schema;
   if (!item || typesOf(item)[0] === 'object') return readScalar(text, at.schema);
-  return text.trim() === '' ? [] : text.split(',').map((part) => readScalar(part, item));
+  const parts = text.trim() === '' ? [] : text.split(',');
+  for (const index of parts.keys()) context.typed.set(JSON.stringify([...path, index]), typed);
+  return parts.map((part) => readScalar(part, item));
 }
 
 function normalizeList(

@@ -14,6 +14,11 @@ function textsOf(action: Action): string[] {
   return [url, json, xml, ...Object.values(form ?? {}), ...Object.values(headers ?? {})].map((text) => text ?? '');
 }
 
+function secretsIn(action: Action, { secrets }: Context): string[] {
+  const texts = action.http ? textsOf(action) : [];
+  return [...secrets].filter((secret) => texts.some((text) => String(text).includes(secret)));
+}
+
 export function placeholdersIn(text: unknown): string[] {
   return [...String(text).matchAll(PLACEHOLDER)].map(([, name]) => name as string);
 }
@@ -62,6 +67,9 @@ export async function checkAction(
   context: Context,
 ): Promise<void> {
   await attempt(path, context, () => {
+    // The messages below would quote a part of it.
+    if (secretsIn(action, context).some((secret) => placeholdersIn(secret).length > 0 || MISWRITTEN.test(secret)))
+      throw new UsageError('a secret from the environment has a word in braces, which reads as a placeholder.');
     const [miswritten, ...names] = MISWRITTEN.exec(textsOf(action).join('\n')) ?? [];
     if (miswritten) throw new UsageError(`write {${names.join('')}}, not ${miswritten}.`);
     if (action.http) checkRequest(action.http, baseUrl);
@@ -71,8 +79,7 @@ export async function checkAction(
 }
 
 /** Adds the secrets from the environment that a request holds, so that they are masked wherever they stand. */
-export function withSecrets<Given extends Action>(action: Given, { secrets }: Context): Given {
-  const texts = action.http ? textsOf(action) : [];
-  const held = [...secrets].filter((secret) => texts.some((text) => String(text).includes(secret)));
-  return held.length > 0 ? { ...action, secrets: held } : action;
+export function withSecrets<Given extends Action>(action: Given, context: Context): Given {
+  const secrets = secretsIn(action, context);
+  return secrets.length > 0 ? { ...action, secrets } : action;
 }

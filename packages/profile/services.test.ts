@@ -69,6 +69,7 @@ test.for([
   [request({ url: 'http://a/{{user}}' }), 'write {user}, not {{user}}.'],
   [request({ url: 'http://a/{{ $user }}' }), 'write {user}, not {{ $user }}.'],
   [request({ url: 'http://a/', form: { who: '{ user }' } }), 'write {user}, not { user }.'],
+  [request({ url: 'http://a/', expect: '2xx' }), /expect\[0\]: is "?2xx"?, but must be a whole number/],
   [request({}), /on\.http.*url/],
   [{ triggers: { call: { http: { url: 'http://a/dial' } } } }, 'triggers.call: must hold {uri}.'],
   [{ triggers: { call: { dial: '1' } } }, 'triggers.call.dial: unknown key'],
@@ -78,4 +79,11 @@ test.for([
   [{ parallel: 0 }, 'parallel: '],
 ])('%j is refused', async ([keys, message]) => {
   await expect(checkProfile({ role: 'b2bua', accounts: [{ range: '1-3' }], ...keys })).rejects.toThrow(message);
+});
+
+test('a secret that reads as a placeholder is refused, and not quoted', async () => {
+  const profile = { role: 'b2bua', ...request({ url: 'http://a/${API_KEY}' }) };
+  const { message } = await checkProfile(profile, { env: { API_KEY: 's3{hidden}7' } }).catch((error) => error);
+  expect(message).toContain('a secret from the environment has a word in braces');
+  expect(message).not.toContain('hidden');
 });

@@ -190,7 +190,7 @@ export class SipAgent extends MediaActor implements Receiver {
       this.lastReceivedFlow = flow;
       this.arrivals.add(message, clock.now());
       // Nothing else may wake a wait for a repeat, and it must wake after the transaction has seen it.
-      if (this.watchers.size > 0) queueMicrotask(() => this.changed());
+      this.changedSoon();
     }
     if (!journal.detailed) return;
     const { transport, local, remote } = flow;
