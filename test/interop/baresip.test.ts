@@ -1,7 +1,7 @@
-// Our parties, specs and embedded proxy against a real softphone.
+// Our parties and embedded proxy against a real softphone.
 import { info } from '#sip';
 import { describe, expect } from 'vitest';
-import { expectPass, expectSoundCaptures, test } from './harness/lab.ts';
+import { expectPass, test } from './harness/lab.ts';
 
 function facing(rig, { host, port }, name = 'alice', transport = 'udp') {
   return rig.open(name, { host, port, transport, direct: true });
@@ -16,17 +16,6 @@ async function inCall(rig, peers, options) {
 }
 
 describe.for(['udp', 'tcp'])('over %s', (transport) => {
-  test('the specs for the role ua pass', async ({ peers }) => {
-    const { host, port, user } = await peers.baresip();
-    const profile = { role: 'ua', sip: { host, port, transport, user }, numbers: { unassigned: 'nobody' } };
-    const run = await peers.offhookRun({ profile });
-    const passed = run.summary.tests.filter(({ status }) => status === 'passed').map(({ id }) => id);
-    expect(run.outcome).toMatchObject({ status: 0, passed: 5 });
-    expect(run.outcome.warnings).toEqual({});
-    expect(passed.toSorted()).toEqual(['SIP-FAIL-006', 'SIP-UA-001', 'SIP-UA-002', 'SIP-UA-003', 'SIP-UA-004']);
-    await expectSoundCaptures(run.allureResults, run.summary.counters);
-  });
-
   test('baresip registers with the embedded proxy, and calls and is called through it', async ({ rig, peers }) => {
     const [alice] = await rig.proxied('alice');
     const { sip, accounts } = rig.embedded.profile(transport);

@@ -66,7 +66,7 @@ test.for([
 });
 
 test('Kamailio takes our client certificate, and nobody without one', async ({ rig, peers }) => {
-  const kamailio = await peers.kamailio({ switches: ['CLIENT_CERTIFICATES'] });
+  const kamailio = await peers.kamailio({ clientCertificates: true });
   const network = kamailio.sip('tls');
   const tls = { ...network.tls, ...kamailio.certificates.client };
   const [alice, bob] = await registered(rig, { ...network, tls }, 'alice', 'bob');

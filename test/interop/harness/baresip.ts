@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { join } from 'node:path';
+import { examplePath } from './examples.ts';
 import { PORTS_PER_BLOCK, takePorts } from './ports.ts';
 import { Program } from './process.ts';
 import { runTool } from './tools.ts';
@@ -15,6 +16,18 @@ const GENERATOR = [
   `audio_source ausine,${PITCH}`,
   ...['ausrc', 'auplay'].flatMap((end) => [`${end}_srate 48000`, `${end}_channels 2`]),
 ];
+
+/** The shipped example, on the ports that it names. */
+export class ExampleBaresip extends Program {
+  constructor() {
+    super('baresip');
+  }
+
+  async open() {
+    this.start('stdbuf', ['-oL', 'baresip', '-4', '-f', examplePath('baresip')]);
+    await this.printed('baresip is ready');
+  }
+}
 
 /** A softphone that answers every call, driven through its control port. */
 export class Baresip extends Program {

@@ -1,38 +1,43 @@
-import { cpSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { request } from 'undici';
 import { makeCertificates } from '../../../packages/net/testing/certificates.ts';
+import { examplePath } from './examples.ts';
 import { takePorts } from './ports.ts';
 import { Program } from './process.ts';
 
 export const PASSWORD = 'secret';
 
-const EMPTY_TABLES = '/usr/share/kamailio/dbtext/kamailio';
 /** The flags of `auth_challenge`. */
 const QOP_FLAGS = { none: 0, auth: 1 };
 
+/** The shipped example, started by its own script. */
 export class Kamailio extends Program {
   constructor() {
     super('Kamailio');
   }
 
-  /** `switches` are the names that kamailio.cfg tests for. */
-  async open({ algorithm = 'MD5', qop = 'auth', switches = [], port = takePorts() } = {}) {
-    const { folder } = this;
+  /** `switches` are the names that kamailio.cfg tests for. With `asShipped` it is given nothing, and takes port 5060. */
+  async open({ asShipped = false, ...options } = {}) {
+    this.port = 5060;
+    const defines = asShipped ? [] : await this.#defines(options);
+    const script = examplePath('kamailio', 'start.sh');
+    this.start('env', [`TMPDIR=${this.folder}`, 'sh', script, ...defines.flatMap((define) => ['-A', define])]);
+    await this.printed('ready for traffic');
+  }
+
+  async #defines({ algorithm = 'MD5', qop = 'auth', switches = [], clientCertificates = false }) {
+    const port = takePorts();
     Object.assign(this, { port, securePort: port + 1, certificates: await makeCertificates() });
     this.caFile = this.write('ca.pem', this.certificates.ca);
-    this.write('server.pem', this.certificates.server.cert);
-    this.write('server.key', this.certificates.server.key);
-    cpSync(EMPTY_TABLES, join(folder, 'tables'), { recursive: true });
-    const values = { folder, port, securePort: this.securePort, algorithm, qop: QOP_FLAGS[qop], password: PASSWORD };
-    const template = readFileSync(new URL('kamailio.cfg', import.meta.url), 'utf8');
-    const config = this.write(
-      'kamailio.cfg',
-      template.replaceAll(/\{\{(\w+)\}\}/g, (_, name) => values[name]),
-    );
-    const defines = switches.flatMap((name) => ['-A', name]);
-    this.start('kamailio', ['-f', config, '-DD', '-E', '-m', '128', '-Y', folder, '-w', folder, ...defines]);
-    await this.printed('ready for traffic');
+    const values = {
+      SIP_PORT: port,
+      SECURE_PORT: this.securePort,
+      ALGORITHM: algorithm,
+      CHALLENGE_FLAGS: String(QOP_FLAGS[qop]),
+      CERTIFICATE: this.write('server.pem', this.certificates.server.cert),
+      KEY: this.write('server.key', this.certificates.server.key),
+      ...(clientCertificates && { CLIENT_AUTHORITY: this.caFile }),
+    };
+    return ['IPV6', ...switches, ...Object.entries(values).map(([name, value]) => `${name}=${JSON.stringify(value)}`)];
   }
 
   /** The `sip` section of a profile. */

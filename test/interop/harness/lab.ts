@@ -4,7 +4,7 @@ import { expect } from 'vitest';
 import { writeAllureResults } from '../../../reporters/allure/results.ts';
 import { resultOf, runOf } from '../../../reporters/testing/journals.ts';
 import { test as base } from '../../support/rig.ts';
-import { Baresip } from './baresip.ts';
+import { Baresip, ExampleBaresip } from './baresip.ts';
 import { Coturn } from './coturn.ts';
 import { Kamailio } from './kamailio.ts';
 import { OffhookRun } from './offhook.ts';
@@ -18,6 +18,7 @@ class Peers {
 
   kamailio = (options) => this.#open(new Kamailio(), options);
   baresip = (options) => this.#open(new Baresip(), options);
+  exampleBaresip = () => this.#open(new ExampleBaresip());
   coturn = (options) => this.#open(new Coturn(), options);
   sipp = (options) => this.#open(new Sipp(), options);
   offhookRun = (options) => this.#open(new OffhookRun(), options);
@@ -29,10 +30,14 @@ class Peers {
   }
 }
 
-export async function expectSoundCaptures(allureResults, counters) {
+/** `files` are the captures to read, if not all. */
+export async function expectSoundCaptures(allureResults, counters, files) {
   const messages = messagesCounted(counters);
   expect(messages, 'the messages counted').toBeGreaterThan(0);
-  expect(await dissectCaptures(allureResults), "tshark's reading of the captures").toEqual({ messages, faults: [] });
+  expect(await dissectCaptures(allureResults, files), "tshark's reading of the captures").toEqual({
+    messages,
+    faults: [],
+  });
 }
 
 /** Ends the test's parties while their peers still run, and expects a pass with these warnings and a sound capture. */

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { stringify } from 'yaml';
@@ -12,31 +12,47 @@ export class OffhookRun extends Program {
     super('offhook run');
   }
 
-  /** `profile` is YAML, or what to write as YAML. */
-  async open({ profile, filters = [], environment = {} }) {
-    this.write('profile.yaml', typeof profile === 'string' ? profile : stringify(profile));
+  /** `dut` is the path of a profile. Or `profile` is YAML, or what to write as YAML. */
+  async open({ dut, profile, filters = [], environment = {} }) {
+    dut ??= this.write('profile.yaml', typeof profile === 'string' ? profile : stringify(profile));
     const variables = Object.entries(environment).map(([name, value]) => `${name}=${value}`);
-    const args = ['run', ...filters, '--dut', 'profile.yaml', '--out', 'results'];
+    const args = ['run', ...filters, '--dut', dut, '--out', 'results'];
     this.start('env', [...variables, process.execPath, COMMAND, ...args]);
     this.status = await this.exited;
     this.allureResults = join(this.folder, 'results', 'allure-results');
     this.summary = JSON.parse(readFileSync(join(this.folder, 'results', 'summary.json'), 'utf8'));
   }
 
-  /** The run in brief. Failures and warnings are by spec id. */
+  /** The run in brief. Failures, warnings and skips are by spec id. */
   get outcome() {
     const { totals, tests, error } = this.summary;
-    const having = (status) => tests.filter((test) => test.status === status);
-    const warned = tests.filter(({ warnings }) => warnings.length > 0);
+    const reasons = (status) =>
+      Object.fromEntries(tests.filter((test) => test.status === status).map(({ id, reason }) => [id, reason]));
+    const warned = tests.filter(({ status, warnings }) => status !== 'known' && warnings.length > 0);
     return {
       status: this.status,
       error,
       passed: totals.passed,
-      failed: Object.fromEntries(having('failed').map(({ id, reason }) => [id, reason])),
-      skipped: having('skipped')
-        .map(({ id }) => id)
-        .toSorted(),
+      ran: totals.passed + totals.failed + totals.known,
+      failed: reasons('failed'),
+      skipped: reasons('skipped'),
       warnings: Object.fromEntries(warned.map(({ id, warnings }) => [id, warnings.join('\n')])),
     };
+  }
+
+  /** The names of the captures of the specs that `fits` takes, and the sums of those specs' own counters. */
+  capturesOf(fits) {
+    const read = (name) => readFileSync(join(this.allureResults, name), 'utf8');
+    const attachments = readdirSync(this.allureResults)
+      .filter((name) => name.endsWith('-result.json'))
+      .map((name) => JSON.parse(read(name)))
+      .filter(({ name }) => fits(name.split(' ')[0]))
+      .flatMap((result) => result.attachments ?? []);
+    const named = (wanted) => attachments.filter(({ name }) => name === wanted).map(({ source }) => source);
+    const counters = {};
+    for (const source of named('Counters and outputs'))
+      for (const [, name, count] of read(source).matchAll(/^ +(sip\.\S+) +(\d+)$/gm))
+        counters[name] = (counters[name] ?? 0) + Number(count);
+    return { files: named('Capture'), counters };
   }
 }

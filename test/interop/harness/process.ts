@@ -4,7 +4,8 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-const LIFETIME_SECONDS = 140;
+/** No test may take longer, even a whole run of the specs on a busy machine. */
+export const LIFETIME_SECONDS = 600;
 const EVENT_TIMEOUT = 30_000;
 const TAIL = 6000;
 

@@ -42,8 +42,8 @@ async function dissect(files, folder) {
 }
 
 /** What tshark makes of the captures in an `allure-results` folder: how many SIP messages, and what it objects to. */
-export async function dissectCaptures(folder) {
-  const files = readdirSync(folder).flatMap((name) => (name.endsWith('.pcap') ? join(folder, name) : []));
+export async function dissectCaptures(folder, names = readdirSync(folder)) {
+  const files = names.flatMap((name) => (name.endsWith('.pcap') ? join(folder, name) : []));
   const found = { messages: 0, faults: [] };
   for (const batch of await batchesOf(files)) {
     for (const [method, malformed, severities, remarks, summary] of await dissect(batch, folder)) {

@@ -1,0 +1,25 @@
+// The shipped specs against baresip, through the command line. A phone takes them one at a time, so the runs mostly wait.
+import { describe } from 'vitest';
+import { examplePath } from './harness/examples.ts';
+import { test } from './harness/lab.ts';
+import { expectOnlyKnownDeviations, WHOLE_RUN } from './harness/specs.ts';
+
+/** It sends no 100, has no Replaces, and refuses two unusual offers. */
+const declined = ['UA-021', 'UA-069', 'CODEC-002', 'PICKUP-005', 'XFER-014', 'XFER-016', 'XFER-017'].map(
+  (id) => `SIP-${id}`,
+);
+
+describe.concurrent('all specs', WHOLE_RUN, () => {
+  test('with the example as it is shipped', async ({ peers }) => {
+    await peers.exampleBaresip();
+    const run = await peers.offhookRun({ dut: examplePath('baresip', 'offhook.yaml') });
+    await expectOnlyKnownDeviations(run, { atLeast: 180, declined });
+  });
+
+  test.for(['udp', 'tcp'])('with the smallest profile, over %s', async (transport, { peers }) => {
+    const { host, port, user } = await peers.baresip();
+    const knownDeviations = examplePath('baresip', 'known-deviations.yaml');
+    const profile = { role: 'ua', sip: { host, port, transport, user }, knownDeviations };
+    await expectOnlyKnownDeviations(await peers.offhookRun({ profile }), { atLeast: 130, declined });
+  });
+});
