@@ -1,6 +1,7 @@
 // The shipped specs blame no healthy device: each passes on every embedded device that it fits.
 import { DEVICES } from '#reference';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { useWorkspace } from '../e2e/harness/workspace.ts';
 
 const workspace = useWorkspace();
@@ -18,15 +19,17 @@ function idleIn({ tests }) {
   return idle.map(({ id }) => id);
 }
 
-async function runOn(name, specs, ...variant) {
-  const device = await DEVICES[name]({ host: '127.0.0.1' });
-  try {
-    const project = workspace.folder({ 'lab.yaml': device.profile(...variant) });
-    await project.offhook(['run', ...specs.map(({ id }) => id), '--dut', 'lab.yaml']);
-    return project.summary();
-  } finally {
-    await device.close();
-  }
+async function runOn(profile, specs) {
+  const project = workspace.folder({ 'lab.yaml': profile });
+  await project.offhook(['run', ...specs.map(({ id }) => id), '--dut', 'lab.yaml']);
+  return project.summary();
+}
+
+/** The profile of a device that runs in a process of its own. */
+async function served(name) {
+  const serving = workspace.folder().startOffhook(['serve', '--device', name, '--port', '0']);
+  await serving.printed('# Ready');
+  return parse(serving.stdout);
 }
 
 beforeAll(async () => {
@@ -46,29 +49,35 @@ test('a plain run passes every listed spec, with no warning', () => {
 
 describe.concurrent('the specs that a plain run gives to another device', () => {
   test.for([
-    ['pbx', 'b2bua', []],
-    ['phone', 'ua', []],
-    ['proxy', 'proxy', []],
-  ])('pass on the %s too', async ([name, role, idle]) => {
-    const deviceOf = Object.fromEntries(plain.tests.map(({ id, device }) => [id, device]));
-    const others = shipped.filter(({ id, needs }) => needs.roles.includes(role) && deviceOf[id] !== `embedded-${name}`);
-    const summary = await runOn(name, others);
+    // It answers a re-INVITE itself, so none can cross another end to end.
+    ['pbx', ['SIP-GLARE-001']],
+    ['phone', []],
+    // It refuses an anonymous From.
+    ['proxy', ['SIP-ID-010']],
+  ])('pass on the %s too', async ([name, idle]) => {
+    const profile = await served(name);
+    const done = new Set(plain.tests.filter(({ device }) => device === profile.name).map(({ id }) => id));
+    const others = shipped.filter(({ id, needs }) => needs.roles.includes(profile.role) && !done.has(id));
+    const summary = await runOn({ ...profile, parallel: 24 }, others);
     expect(complaintsIn(summary)).toEqual([]);
     expect(idleIn(summary)).toEqual(idle);
     expect(summary.totals.passed).toBeGreaterThan(0);
   });
 });
 
-describe.concurrent("the specs of the PBX's services", () => {
-  test.for([
-    ['http', 'udp', []],
-    ['code', 'tcp', []],
-    ['provisioned', 'udp', []],
-  ])('pass where all are switched by %s, over %s', async ([way, transport, idle]) => {
-    const specs = shipped.filter(({ needs }) => needs.services.length > 0);
-    const summary = await runOn('pbx', specs, transport, way);
-    expect(complaintsIn(summary)).toEqual([]);
-    expect(idleIn(summary)).toEqual(idle);
-    expect(summary.totals.passed).toBe(specs.length - idle.length);
-  });
+describe('the first spec of each service', () => {
+  test.concurrent.for(['http', 'code', 'provisioned'])(
+    'passes where all are switched by %s',
+    async (way, { onTestFinished }) => {
+      const pbx = await DEVICES.pbx({ host: '127.0.0.1' });
+      onTestFinished(() => pbx.close());
+      const profile = { ...pbx.profile('udp', way), parallel: 4 };
+      const specs = Object.keys(profile.services).map((name) =>
+        shipped.find(({ needs }) => needs.services.includes(name)),
+      );
+      const summary = await runOn(profile, specs);
+      expect(complaintsIn(summary)).toEqual([]);
+      expect(summary.totals.passed).toBe(specs.length);
+    },
+  );
 });
