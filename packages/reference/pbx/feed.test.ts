@@ -29,7 +29,7 @@ test('a backlog that lasts a second is cut to 100 ms', () => {
   for (let packet = 0; packet < 50; packet += 1) {
     feed.push(new Int16Array(160));
     taken(feed, 160);
-    feed.catchUp(160);
+    feed.catchUp(160, 0);
   }
   expect(feed.length).toBe(800);
 });

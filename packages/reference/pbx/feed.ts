@@ -23,9 +23,12 @@ export class Feed {
     this.#take(sum.length, sum);
   }
 
-  /** In a mix, a speaker that was once late would stay behind the others for good. `taken` samples have just gone. */
-  catchUp(taken: number): void {
-    this.#lowest = Math.min(this.#lowest, this.length);
+  /**
+   * In a mix, a speaker that was once late would stay behind the others for good. `taken` samples have just gone.
+   * `shared` more lie ready in every feed, as after a stall of the PBX: they are about to go, and are no lateness.
+   */
+  catchUp(taken: number, shared: number): void {
+    this.#lowest = Math.min(this.#lowest, this.length - shared);
     this.#takenSinceTrim += taken;
     if (this.#takenSinceTrim < NARROWBAND) return;
     this.#take(this.#lowest - USEFUL_RESERVE);

@@ -12,6 +12,7 @@ function open() {
   return {
     line,
     available: () => program.available(),
+    sendPacket: () => program.sound.render(new Int16Array(PACKET), 8000, 0),
     pauseFor: (milliseconds) => (hearing.pause = milliseconds * 8),
     say(milliseconds) {
       hearing.pause = 0;
@@ -31,7 +32,7 @@ function conference() {
 
 test('speakers who stall together are waited for, also when one comes back first', () => {
   const { alice, bob, listener } = conference();
-  for (const speaker of [alice, bob]) speaker.pauseFor(1400);
+  for (const speaker of [alice, bob]) speaker.pauseFor(2000);
   expect(listener.available()).toBe(0);
   alice.say(200);
   expect(listener.available()).toBe(0);
@@ -50,6 +51,14 @@ test('a speaker who has stopped holds the others up for half a second', () => {
 
 test('when all have stopped, the clock sets the pace', () => {
   const { alice, bob, listener } = conference();
-  for (const speaker of [alice, bob]) speaker.pauseFor(1500);
+  for (const speaker of [alice, bob]) speaker.pauseFor(2500);
   expect(listener.available()).toBeUndefined();
+});
+
+test('what came while the PBX itself stalled is all passed on', () => {
+  const { alice, bob, listener } = conference();
+  for (const speaker of [alice, bob]) speaker.say(1800);
+  let sent = 0;
+  for (; listener.available() >= 20; sent += 20) listener.sendPacket();
+  expect(sent).toBe(1800);
 });

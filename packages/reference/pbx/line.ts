@@ -2,7 +2,7 @@ import { NARROWBAND, saturate, type Bearer, type Playback, type Sound } from '#m
 import { Feed } from './feed.ts';
 
 /** How long a speaker's next packet is waited for, in samples. After that the sound goes on without it. */
-const PATIENCE = 1.5 * NARROWBAND;
+const PATIENCE = 2.5 * NARROWBAND;
 /** How long a speaker who has stopped may hold up the others. Those who stall together hold up nobody. */
 const LONGEST_HOLD_UP = NARROWBAND / 2;
 
@@ -76,9 +76,10 @@ export class Line {
   #render(frame: Int16Array, rate: Parameters<Sound['render']>[1], offset: number): void {
     if (this.#music) return this.#music.sound.render(frame, rate, offset - (this.#music.since * rate) / 1000);
     const sum = new Int32Array((frame.length * NARROWBAND) / rate);
-    for (const feed of this.#speakers.values()) {
-      feed.addTo(sum);
-      if (this.#speakers.size > 1) feed.catchUp(sum.length);
+    for (const feed of this.#speakers.values()) feed.addTo(sum);
+    if (this.#speakers.size > 1) {
+      const shared = ((this.#available() ?? 0) * NARROWBAND) / 1000;
+      for (const feed of this.#speakers.values()) feed.catchUp(sum.length, shared);
     }
     for (let at = 0; at < sum.length; at += 1) {
       const sample = saturate(sum[at]!);

@@ -60,6 +60,9 @@ export class Phone extends sip.SipAgent {
     return direction === 'receive' && message.isResponse && message.headers('Via').length > 1;
   }
 
+  /** Nobody reads its counters, and each method that a peer makes up would add one for good. */
+  override count(): void {}
+
   override deliver(received: sip.Received): void {
     if (this.releasing || !sip.isUnanswered(received) || !this.#takes(received)) super.deliver(received);
     // No step will ever ask for it.
