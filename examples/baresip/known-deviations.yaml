@@ -102,6 +102,7 @@ deviations:
   - id: SIP-SYN-051
     rule: RFC 4475 §3.1.2.16
     evidence: baresip 1.0.0. An OPTIONS of SIP/3.1 gets no response, in place of 505.
+    transports: [udp] # On TCP it closes the connection, as it may.
     match: "the illegal request: expected 'no response'"
   - id: SIP-SYN-056
     rule: RFC 3261 §18.3
