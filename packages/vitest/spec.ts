@@ -1,4 +1,4 @@
-import { PreconditionError, UsageError } from '#core';
+import { PreconditionError, printableLines, UsageError } from '#core';
 import type { Numbers, Role } from '#profile';
 import type { SpecInfo } from '#reporters';
 import { inject } from 'vitest';
@@ -76,6 +76,8 @@ export function spec(
       } catch (error) {
         if (error instanceof PreconditionError) skip(error.message);
         if (!(error instanceof Error && isFailedExpect(error))) throw error;
+        // A label or a value may be the device's text.
+        error.message = printableLines(error.message);
         if (level !== 'SHOULD') throw Object.assign(error, { message: `${error.message}\n  Rule:     ${rule}` });
         dut.warn(`${error.message.split('\n', 1)[0]} (${rule})`);
         excused.add(error);

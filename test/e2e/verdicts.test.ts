@@ -112,6 +112,11 @@ describe.concurrent('in a spec', () => {
     expect(run.output).toContain(results[id].warnings[0]);
   });
 
+  test("a device's text in a label cannot steer the terminal", () => {
+    expect(failureOf(run.output, '> MUST-LABEL fails')).toContain('tag \\x1b[2J: expected 1 to be 2');
+    expect(run.output).not.toContain('\x1b');
+  });
+
   test('neither a warning nor a skip buries a failed step, and SHOULD excuses no mistake in the spec', () => {
     expect(verdicts['SHOULD-BOTH']).toMatch(/^failed: bob waitCall ended on Timeout/);
     expect(verdicts['SKIP-LATE']).toMatch(/^failed: bob waitCall ended on Timeout/);

@@ -62,7 +62,7 @@ function attemptOf(board: Switchboard, leg: Leg, user: string): Attempt {
     caller,
     history: new History(invite.uri, invite),
     waiting: leg,
-    // RFC 7332 §3
+    // RFC 7332
     maxForwards: Number(invite.header('Max-Forwards') ?? 71) - 1,
     headers: Object.fromEntries(PASSED_ON.map((name) => [name, invite.headers(name).slice(0, 1)])),
     parts: invite.parts.filter(({ type }) => type !== 'application/sdp'),

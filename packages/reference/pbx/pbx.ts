@@ -88,7 +88,7 @@ export class Pbx {
     const claimed = sip.parseUri((method === 'REGISTER' ? request.to : request.from)?.uri ?? '')?.user;
     if (claimed !== user && (method === 'REGISTER' || !hasAnonymousFrom(request))) return { status: 403 };
     if (method === 'REGISTER') return this.#register(user, transaction);
-    // RFC 7332 §3
+    // RFC 7332: the count goes on across a B2BUA, or a loop through it would never end.
     if (Number(request.header('Max-Forwards')) === 0) return { status: 483 };
     if (method === 'INVITE') return checkBody(request) ?? this.#call(transaction, user);
     if (method === 'REFER') return { status: 403 };
@@ -148,6 +148,7 @@ export class Pbx {
     const hop = { transport: flow.transport, address: flow.remote };
     const leg = this.board.newLeg({ hop, user, identity: { user: sip.parseUri(request.uri)?.user ?? '' } });
     if (!leg) return { status: 503 };
+    (transaction as sip.InviteServerTransaction).sendTrying(this.wire.stack.returnPath(transaction));
     leg.onRequest(transaction);
     if (leg.line) takeCall(this.board, leg, user).catch(() => leg.hangUp());
     else void leg.dispose();

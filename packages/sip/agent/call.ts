@@ -52,6 +52,8 @@ export class CallState {
   ending: Received | undefined;
   /** Its end is no news: a step has reported it, or has gone on to a later call. */
   endReported = false;
+  /** It has only switched a service of the device, and is none of the test's calls. */
+  aside = false;
   #view: Call | undefined;
 
   constructor(leg: Leg, received: Received | undefined) {

@@ -19,7 +19,7 @@ test('switches off early', async ({ endpoints, dut }) => {
 
 test('by code', async ({ endpoints }) => {
   const [bob] = await endpoints.sip({ name: 'bob', services: { doNotDisturb: true } });
-  expect(bob).toBeIdle();
+  expect(bob.calls).toEqual([]);
   await bob.waitEndCall({ timeout: 1 });
 });
 

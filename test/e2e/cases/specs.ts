@@ -7,6 +7,10 @@ spec({ id: 'MUST-EXPECT', title: 'fails', rule }, async () => {
   expect(200, 'the status').toBe(486);
 });
 
+spec({ id: 'MUST-LABEL', title: 'fails', rule }, async () => {
+  expect(1, `tag ${String.fromCharCode(27)}[2J`).toBe(2);
+});
+
 spec({ id: 'MUST-MATCHER', title: 'fails', rule }, async ({ endpoints }) => {
   const [alice] = await endpoints.sip('alice');
   const { message } = await alice.fetchBindings();
