@@ -8,13 +8,15 @@ import { expectOnlyKnownDeviations, expectWellFormed, WHOLE_RUN } from './harnes
 const declined = ['UA-005', 'UA-021', 'UA-069', 'CODEC-002', 'PICKUP-005', 'XFER-014', 'XFER-016', 'XFER-017'].map(
   (id) => `SIP-${id}`,
 );
+/** One party stands for a NAT, or calls another. */
+const DIRECT = /^SIP-(?:UA-06[56]|XFER-014)$/;
 
 describe.concurrent('all specs', WHOLE_RUN, () => {
   test('with the example as it is shipped', async ({ peers }) => {
     await peers.exampleBaresip();
     const run = await peers.offhookRun({ dut: examplePath('baresip', 'offhook.yaml') });
     expectOnlyKnownDeviations(run, { atLeast: 175, declined });
-    await expectWellFormed(run);
+    await expectWellFormed(run, DIRECT);
   });
 
   test.for(['udp', 'tcp'])('with the smallest profile, over %s', async (transport, { peers }) => {
@@ -23,6 +25,6 @@ describe.concurrent('all specs', WHOLE_RUN, () => {
     const profile = { role: 'ua', sip: { host, port, transport, user }, knownDeviations };
     const run = await peers.offhookRun({ profile });
     expectOnlyKnownDeviations(run, { atLeast: 118, declined });
-    await expectWellFormed(run);
+    await expectWellFormed(run, DIRECT);
   });
 });
