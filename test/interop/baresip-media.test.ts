@@ -87,13 +87,16 @@ async function expectHoldByEachSide(call) {
   await expectEcho(call);
 }
 
+/** An Opus packet that was under way when the call changed to G.722 makes baresip change back, and fail on it. */
+const LATE_OPUS = /changed payload 9 -> 111\n(?:.*\n){1,4}?.*opus: decode error/;
+
 /** Hangs up, and returns our warnings, why we ignored packets, and what baresip could not decrypt or decode. */
 async function complaintsAtEnd({ rig, alice, phone, excused }) {
   await alice.endCall();
   await phone.printed('terminated');
   expect(await rig.verdict(), 'our verdict').toBeUndefined();
   const { ignored } = rig.journal.entries.find(({ kind }) => kind === 'media');
-  const logged = new Set(phone.output.match(/failed to \w+ \w+|decode error|unknown payload/g));
+  const logged = new Set(phone.output.replace(LATE_OPUS, '').match(/failed to \w+ \w+|decode error|unknown payload/g));
   const reasons = Object.keys(ignored).filter((reason) => ignored[reason] > (excused[reason] ?? 0));
   return [...rig.warnings, ...reasons, ...logged];
 }
