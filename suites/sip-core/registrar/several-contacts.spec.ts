@@ -1,4 +1,5 @@
 import { expect, register, spec } from 'offhook';
+import { FINAL } from 'offhook/procedures';
 import { lineOf, registerBoth, registerOutOfOrder, roles, unregistered } from './registering.ts';
 
 spec(
@@ -88,6 +89,8 @@ spec(
     const late = register().header('Contact', `<${added}>`).header('Contact', `<${alice.contact}>`);
     const { answer, listing } = await registerOutOfOrder(alice, late);
     if (answer.status < 300) dut.skip('The device does not refuse a REGISTER that is out of order.');
+    // Teardown takes a refused Contact for unbound.
+    await alice.unregister({ headers: { Contact: `<${added}>` }, expect: FINAL });
     expect(listing).toHaveContact(alice);
     expect(listing).not.toHaveContact(added);
   },
