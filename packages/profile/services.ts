@@ -40,11 +40,11 @@ export const PLACES: readonly (keyof Numbers)[] = ['park', 'retrieve', 'pickup',
 
 type Controls = Pick<Profile, 'accounts' | 'services' | 'triggers'>;
 
-async function resolveProvisioned(
+function resolveProvisioned(
   { account = '', targets = [] }: ServiceInput,
   count: number | undefined,
   accounts: readonly Account[],
-): Promise<Service> {
+): Service {
   const named = (user: string): Account => {
     const found = accounts.find((each) => each.user === user);
     if (found) return found;

@@ -92,9 +92,11 @@ export async function openLab(options: LabOptions): Promise<Lab> {
   try {
     const devices: LabDevice[] = [];
     const described: DeviceInfo[] = [];
-    for (const input of embedded ? started.map((device) => device.profile()) : [dut]) {
-      const profile = await readProfile(input, root);
-      const settings = settingsFor(profile, await ownSettings(options));
+    const inputs = embedded ? started.map((device) => device.profile()) : [dut];
+    const profiles = await Promise.all(inputs.map((input) => readProfile(input, root)));
+    const own = await ownSettings(options);
+    for (const profile of profiles) {
+      const settings = settingsFor(profile, own);
       const device = await describeDevice(profile, embedded);
       // Each shard has embedded devices of its own, and so all of their accounts.
       const server = await startLeaseServer({

@@ -108,6 +108,11 @@ export class SipAgent extends MediaActor implements Receiver {
     return this.legs.all.flatMap((leg) => leg.call ?? []);
   }
 
+  /** The calls that a test can see: those that have an INVITE, and are not set aside. */
+  get visibleCalls(): CallState[] {
+    return this.calls.filter(({ sent, received, aside }) => !aside && (sent ?? received));
+  }
+
   override get secrets(): readonly string[] {
     return this.account.password ? [this.account.password] : [];
   }

@@ -60,7 +60,7 @@ export function bearerOfLeg(agent: SipAgent, leg: Leg): CallBearer {
 
 /** The call named. Or else the latest: of those that the party is talking in, or has, or has had. */
 export function callMeant(agent: SipAgent, named: object | undefined): CallState | undefined {
-  const calls = agent.calls.filter(({ sent, received, aside }) => !aside && (sent ?? received));
+  const calls = agent.visibleCalls;
   if (!named) {
     // One that only waits in the queue must not take the place of the call that the test is in.
     const begun = calls.filter(({ sent, received, managed }) => sent ?? received?.taken ?? managed);

@@ -62,7 +62,7 @@ export function describeTarget(target: Target): string {
 export class SipCallSteps<Self> extends SipMessageSteps<Self> {
   /** This party's calls, oldest first, ended ones included. */
   get calls(): readonly Call[] {
-    return this.actor.calls.filter(({ sent, received, aside }) => !aside && (sent ?? received)).map(({ view }) => view);
+    return this.actor.visibleCalls.map(({ view }) => view);
   }
 
   /** Calls, and ends on `OK` when the call is answered. The message is the final response. */
