@@ -8,6 +8,7 @@ export class Activity {
   /** Goes on after the test has failed, as teardown and a call's own upkeep must. */
   readonly outlivesFailure: boolean;
   readonly #deadline: number;
+  #lastLook: 'ahead' | 'under way' | 'over' = 'ahead';
 
   constructor(actor: Actor, timeout: number, outlivesFailure: boolean) {
     this.actor = actor;
@@ -31,7 +32,7 @@ export class Activity {
    * It is asked now, and whenever something changes for the party.
    */
   until<Found>(poll: () => Found | undefined): Promise<Found | undefined> {
-    return this.#wait(poll, this.#deadline - this.actor.session.clock.now());
+    return this.#wait(poll, this.#timeLeft());
   }
 
   /** The promise's value, or undefined at the deadline. */
@@ -48,6 +49,16 @@ export class Activity {
   /** Waits for a time, whatever the deadline, or until `done`. */
   async sleep(milliseconds: number, done: () => boolean = (): boolean => false): Promise<void> {
     if (milliseconds > 0) await this.#wait(() => done() || undefined, milliseconds);
+  }
+
+  /** A stall can use up the time while messages lie unread, so the sockets get one more turn. Only one: a flood never ends. */
+  #timeLeft(): number {
+    const { clock } = this.actor.session;
+    const left = this.#deadline - clock.now();
+    if (left > 0 || this.timeout <= 0 || this.#lastLook === 'over') return left;
+    if (this.#lastLook === 'ahead') clock.after(0, () => (this.#lastLook = 'over'));
+    this.#lastLook = 'under way';
+    return 1;
   }
 
   #wait<Found>(poll: () => Found | undefined, milliseconds: number): Promise<Found | undefined> {

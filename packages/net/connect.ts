@@ -44,11 +44,12 @@ export async function connect(
   let onAbort = ignore;
   try {
     return await new Promise<Connection>((resolve, reject) => {
-      timer = setTimeout(() => {
+      const giveUp = (): void =>
         reject(
           new NetworkError(`timed out after ${formatDuration(timeout)} waiting for ${attempt.awaiting}`, 'ETIMEDOUT'),
         );
-      }, timeout);
+      // After the socket has been read, in case the process was held up.
+      timer = setTimeout(() => setImmediate(giveUp), timeout);
       onAbort = () => reject(signal?.reason);
       signal?.addEventListener('abort', onAbort);
       establish(transport, remote, options, attempt).then(resolve, reject);

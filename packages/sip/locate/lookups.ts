@@ -1,7 +1,7 @@
 import type { NaptrRecord, SrvRecord } from 'node:dns';
 import { lookup, Resolver } from 'node:dns/promises';
 import { isIP } from 'node:net';
-import { formatDuration, printable, UsageError } from '#core';
+import { formatDuration, printable, systemClock, UsageError } from '#core';
 import { isLoopback } from '#net';
 
 /** `locate` makes at most four rounds of queries, so it ends within four times this. */
@@ -68,10 +68,10 @@ export class Lookups {
         if (reason) this.failures.add(reason);
         resolve([]);
       };
-      const timer = setTimeout(fail, timeout, silence);
+      const timer = systemClock.after(timeout, () => fail(silence));
       query
         .then(resolve, ({ code }: NodeJS.ErrnoException) => fail(code === 'ETIMEOUT' ? silence : reasonOf(code)))
-        .finally(() => clearTimeout(timer));
+        .finally(() => timer.cancel());
     });
   }
 }

@@ -13,7 +13,7 @@ export async function expectBackoff(party: SipEndpoint, dut: Dut, message: SipMe
   let [due, took] = [0, 0];
   for (let repeat = 1; repeat <= count; repeat += 1) {
     due += Math.min(t1 * 2 ** (repeat - 1), t2);
-    const timeout = Math.max(0, Math.round(came + due + LATENESS - performance.now()));
+    const timeout = Math.max(1, Math.round(came + due + LATENESS - performance.now()));
     const result = await party.waitRetransmission(message, { timeout, ...NO_NEWS }).allow('Timeout');
     expect(result.output === 'OK', `whether repeat ${repeat} of the ${message.status} came, due after ${due} ms`).toBe(
       true,

@@ -30,7 +30,7 @@ spec(
     const deadline = Date.now() + (granted + GRACE) * 1000;
     let last = (await subject.alice.waitNotify()).message;
     while (!last.hasToken('Subscription-State', 'terminated')) {
-      const wait = { timeout: Math.max(0, deadline - Date.now()), resolve: { Timeout: 'SUCCESS' } } as const;
+      const wait = { timeout: Math.max(1, deadline - Date.now()), resolve: { Timeout: 'SUCCESS' } } as const;
       const next = await subject.alice.waitNotify(wait).allow('Timeout');
       expect(next.output, `the wait for a last NOTIFY, until ${GRACE} s after the expiry`).toBe('OK');
       last = next.message as SipMessage;
