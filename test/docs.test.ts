@@ -33,7 +33,7 @@ test('every TypeScript example compiles and passes, under the example config', a
   const compiled = await project.start(process.execPath, [join(CHECKOUT, 'node_modules/typescript/bin/tsc')]).ended;
   expect(compiled).toMatchObject({ status: 0, output: '' });
 
-  const { status, output } = await project.vitest();
+  const { status, output } = await project.vitest(['--no-isolate']);
   expect(status, output).toBe(0);
   expect(output).toContain(`Test Files  ${examples.length - 1} passed`);
 }, 180_000);
