@@ -4,6 +4,8 @@ import type { Session } from './session.ts';
 
 /** How long ending the calls may take, and then again removing the bindings. */
 const RELEASE_TIME = 4000;
+/** What a party gets when those before it have used that up. With none, the device would be blamed unheard. */
+const LEAST_TIME = 500;
 
 interface Barrier {
   arrived: number;
@@ -63,8 +65,10 @@ export class Cast {
   async #endCalls(actors: readonly Actor[]): Promise<void> {
     for (const actor of actors) actor.beginRelease();
     // One party at a time, so that the two ends of a call do not hang up across each other.
-    const deadline = this.session.clock.now() + RELEASE_TIME;
-    for (const actor of actors) await actor.tidy((activity) => actor.endCalls(activity), deadline);
+    const { clock } = this.session;
+    const deadline = clock.now() + RELEASE_TIME;
+    for (const actor of actors)
+      await actor.tidy((activity) => actor.endCalls(activity), Math.max(deadline, clock.now() + LEAST_TIME));
   }
 
   async #release(): Promise<void> {
