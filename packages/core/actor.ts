@@ -91,9 +91,9 @@ export class Actor {
     work(new Activity(this, timeout, true)).catch((thrown: unknown) => this.fault(what, thrown));
   }
 
-  async tidy(work: (activity: Activity) => Promise<void>, deadline: number): Promise<void> {
+  async tidy(work: (activity: Activity) => Promise<void>, timeout: number): Promise<void> {
     try {
-      await work(new Activity(this, Math.max(0, deadline - this.session.clock.now()), true));
+      await work(new Activity(this, timeout, true));
     } catch (thrown) {
       this.fault('teardown', thrown);
     }

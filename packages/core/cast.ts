@@ -68,11 +68,10 @@ export class Cast {
     const { clock } = this.session;
     const deadline = clock.now() + RELEASE_TIME;
     for (const actor of actors)
-      await actor.tidy((activity) => actor.endCalls(activity), Math.max(deadline, clock.now() + LEAST_TIME));
+      await actor.tidy((activity) => actor.endCalls(activity), Math.max(deadline - clock.now(), LEAST_TIME));
   }
 
   async #release(): Promise<void> {
-    const { clock } = this.session;
     const actors = this.actors;
     await this.#endCalls(actors);
     for (const { actor, undo } of this.#undoings) {
@@ -80,8 +79,7 @@ export class Cast {
       await undo().catch((thrown: unknown) => actor.fault('teardown', thrown));
       await this.#endCalls([actor]);
     }
-    const signedOffBy = clock.now() + RELEASE_TIME;
-    await Promise.all(actors.map((actor) => actor.tidy((activity) => actor.signOff(activity), signedOffBy)));
+    await Promise.all(actors.map((actor) => actor.tidy((activity) => actor.signOff(activity), RELEASE_TIME)));
     for (const actor of actors) actor.stopActivities();
     await Promise.allSettled(actors.map((actor) => actor.close()));
     this.session.casts.delete(this);

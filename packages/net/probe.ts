@@ -1,7 +1,7 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { isIP, isIPv6 } from 'node:net';
-import { type Address, formatAddress, printable } from '#core';
+import { type Address, formatAddress, printable, systemClock, type Timer } from '#core';
 import { bindSocket } from './datagram.ts';
 import { codeOf, explain, ignore } from './errors.ts';
 import { canonicalHost, checkAddress, checkSameFamily, isLoopback } from './host.ts';
@@ -37,7 +37,7 @@ export async function udpPortIsClosed(remote: Address, localHost: string, waitMs
   checkAddress({ host: localHost, port: 0 }, 'local');
   if (localHost !== '::') checkSameFamily(localHost, remote.host);
   const socket = bindSocket({ host: isIPv6(remote.host) || localHost !== '::' ? localHost : '0.0.0.0', port: 0 });
-  let timer: NodeJS.Timeout | undefined;
+  let timer: Timer | undefined;
   try {
     return await new Promise<boolean>((resolve, reject) => {
       // The system may hand out the very port that is probed, which shows that it was free.
@@ -45,8 +45,7 @@ export async function udpPortIsClosed(remote: Address, localHost: string, waitMs
       socket.on('error', reject).on('message', () => resolve(false));
       socket.on('connect', () => {
         socket.send(KEEP_ALIVE, (error) => error && reject(error));
-        // After a stall, timers run before pending input; the extra turn lets a refusal be read first.
-        timer = setTimeout(() => setImmediate(resolve, false), waitMs);
+        timer = systemClock.after(waitMs, () => resolve(false));
       });
       socket.connect(remote.port, remote.host);
     });
@@ -55,7 +54,7 @@ export async function udpPortIsClosed(remote: Address, localHost: string, waitMs
     if (codeOf(error) === 'ECONNREFUSED' || codeOf(error) === 'ECONNRESET') return true;
     throw explain(`Cannot send over UDP from ${localHost} to ${formatAddress(remote)}`, error);
   } finally {
-    clearTimeout(timer);
+    timer?.cancel();
     socket.close();
   }
 }

@@ -1,5 +1,6 @@
 import { ack, expect, type Dut, type SipEndpoint, type SipMessage } from 'offhook';
 import { FINAL } from 'offhook/procedures';
+import { isRepeated } from '../proxy/transactions.ts';
 import { isSuccess, LATENESS, NO_NEWS } from './by-hand.ts';
 import { inviteWith, offerOf, unknownStream } from './sdp.ts';
 
@@ -26,15 +27,14 @@ export async function expectBackoff(party: SipEndpoint, dut: Dut, message: SipMe
 
 /** Waits for a repeat, acknowledges the response, and expects no more. */
 export async function expectAckToEndRepeats(party: SipEndpoint, dut: Dut, message: SipMessage): Promise<void> {
-  const repeats = async (timeout: number): Promise<boolean> =>
-    (await party.waitRetransmission(message, { timeout, ...NO_NEWS }).allow('Timeout')).output === 'OK';
-  const repeated = await repeats(dut.timers.t1 + LATENESS);
+  const repeated = await isRepeated(party, message, dut.timers.t1 + LATENESS);
   await party.sendRequest(ack());
   expect(repeated, `whether the ${message.status} was repeated before its ACK`).toBe(true);
   // Once a later request has been answered, all that left before the ACK arrived is here.
   await party.sendOptions(dut.number('answer'), { expect: FINAL });
-  while (await repeats(0));
-  expect(await repeats(5 * dut.timers.t1), `whether the ${message.status} was repeated after its ACK`).toBe(false);
+  while (await isRepeated(party, message, 0));
+  const repeatedAfter = await isRepeated(party, message, 5 * dut.timers.t1);
+  expect(repeatedAfter, `whether the ${message.status} was repeated after its ACK`).toBe(false);
 }
 
 /** Has an INVITE refused, and leaves that without its ACK. A challenge will not do: it may be stateless (RFC 3261 §26.3.2.4). */

@@ -1,6 +1,5 @@
 import { expect, spec } from 'offhook';
-import { within } from '../proxy/relaying.ts';
-import { expectDoubling, repeatIntervals, requireUdp } from '../proxy/transactions.ts';
+import { expectDoubling, isRepeated, repeatIntervals, requireUdp } from '../proxy/transactions.ts';
 import { answered, CALLS, drawn, HANGS_UP, invited } from './caller.ts';
 
 spec(
@@ -33,8 +32,7 @@ spec(
     const invite = await invited(dut, bob, { trying: false });
     await bob.waitRetransmission(invite).sendResponse(100);
     // One more may have crossed the 100. A device that goes on sends two.
-    const comesAgain = async (due: number): Promise<boolean> =>
-      (await bob.waitRetransmission(invite, within(due + 1000)).allow('Timeout')).output === 'OK';
+    const comesAgain = (due: number): Promise<boolean> => isRepeated(bob, invite, due + 1000);
     const goesOn = (await comesAgain(2 * t1)) && (await comesAgain(4 * t1));
     expect(goesOn, 'whether the INVITE went on being repeated after the 100').toBe(false);
   },
