@@ -136,7 +136,50 @@ export interface MediaEntry {
   readonly ignored: Readonly<Record<string, number>>;
 }
 
-export type Entry = StepEntry | MessageEntry | LogEntry | WarningEntry | MediaEntry;
+/** Something that fuzzing found. Its texts may hold a device's, and control characters. */
+export interface FuzzFinding {
+  /** The case, such as `INVITE Via.branch long`. */
+  readonly name: string;
+  /** What the device did, in a word or two, such as `stopped answering`. */
+  readonly fault: string;
+  /** The same in a sentence. */
+  readonly detail: string;
+  readonly rule: string;
+  readonly level: 'MUST' | 'SHOULD';
+  /** The smallest message or messages that do it, as they were sent: one character for each byte. */
+  readonly message: string;
+  /** Its lines that differ from the valid message, each after `- ` or `+ `. */
+  readonly difference: readonly string[];
+  /** The file that the message is saved in, and the command that sends it again. A known deviation has neither. */
+  readonly file?: string | undefined;
+  readonly replay?: string | undefined;
+}
+
+/** How many cases tried each column on each row. `null` says that it does not apply there. */
+export interface FuzzCoverage {
+  readonly title: string;
+  readonly columns: readonly string[];
+  readonly rows: readonly { readonly name: string; readonly counts: readonly (number | null)[] }[];
+}
+
+/** One property that was fuzzed. */
+export interface FuzzEntry {
+  readonly kind: 'fuzz';
+  readonly time: number;
+  readonly party: string;
+  /** Such as `robustness`. */
+  readonly property: string;
+  readonly seed: number;
+  readonly cases: number;
+  /** Milliseconds. */
+  readonly duration: number;
+  /** What was left out and why, a sentence each. */
+  readonly notes: readonly string[];
+  readonly coverage: readonly FuzzCoverage[];
+  readonly findings: readonly FuzzFinding[];
+}
+
+export type Entry = StepEntry | MessageEntry | LogEntry | WarningEntry | MediaEntry | FuzzEntry;
 
 /** A journal at the end of its test. Every report is derived from this. */
 export interface JournalRecord {

@@ -47,6 +47,7 @@ function linesOf(entry: Entry): Line[] {
     case 'warning':
       return [{ ...line, category: 'errors', text: () => `WARNING ${entry.text}` }];
     case 'media':
+    case 'fuzz':
       return [];
     case 'step': {
       const enter: Line = { ...line, category: 'flow', text: () => `enter ${entry.name} ${entry.detail}`.trimEnd() };
