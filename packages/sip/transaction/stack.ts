@@ -114,7 +114,7 @@ export class SipStack {
     const key = serverKey(request, request.method);
     const known = this.#servers.get(key);
     if (known) return known.repeat(request, flow);
-    if (this.#servers.size >= MAX_SERVER_TRANSACTIONS) {
+    if (this.#servers.size >= MAX_SERVER_TRANSACTIONS && !this.#forgetOldestFinished()) {
       const message = `more than ${MAX_SERVER_TRANSACTIONS} requests are in progress on one port`;
       return this.#owner.onRefused({ severity: 'error', message, rule: '' }, message);
     }
@@ -125,6 +125,16 @@ export class SipStack {
     this.#servers.set(key, transaction);
     receiver.record('received', request, flow, false);
     receiver.onRequest(transaction);
+  }
+
+  /** One that only lingers for repeats is worth less than a new request. */
+  #forgetOldestFinished(): boolean {
+    for (const transaction of this.#servers.values()) {
+      if (!transaction.final) continue;
+      transaction.terminate();
+      return true;
+    }
+    return false;
   }
 
   #broken(flow: Flow, reason: string, problem: Problem | undefined): void {
