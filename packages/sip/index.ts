@@ -1,7 +1,8 @@
 export type { Call } from './agent/call.ts';
-export { placeOf } from './agent/host.ts';
+export { placeOf, wayTo, type Way } from './agent/host.ts';
 export { domainOf, type SipAccount, type SipNetwork } from './agent/network.ts';
 export { userUri } from './agent/agent.ts';
+export { discover, type Discovery } from './agent/stun.ts';
 export { seconds } from './agent/subscription.ts';
 export * from './build/builder.ts';
 export * from './device-kit.ts';
@@ -16,5 +17,6 @@ export * from './transaction/derived-messages.ts';
 export * from './transaction/identifiers.ts';
 export { InviteServerTransaction, type ServerTransaction } from './transaction/server.ts';
 export { SipStack, type Receiver, type StackOwner } from './transaction/stack.ts';
-export type { Timers } from './transaction/timers.ts';
+export { cappedBackoff, type Timers } from './transaction/timers.ts';
 export { defaultPort, transportParams, type Flow, type Hop } from './transport/flow.ts';
+export { SipSockets } from './transport/sockets.ts';

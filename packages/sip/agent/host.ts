@@ -53,6 +53,23 @@ export function firstPlace(network: SipNetwork): Place {
   return { ...place, transport: place.transport ?? (place.secure ? undefined : network.transport) };
 }
 
+/** How the device is reached. Nothing is sent to it to find that out. */
+export interface Way {
+  readonly hops: readonly Hop[];
+  /** The local host to bind, and the one to write in messages. */
+  readonly bound: string;
+  readonly shown: string;
+}
+
+export async function wayTo(network: SipNetwork, disableTcp: boolean): Promise<Way> {
+  const hops = await hopsTo(firstPlace(network), network, disableTcp, network.local?.host);
+  const towardsDevice = (): Promise<string> => localAddressFor(hops[0]?.address.host ?? network.host);
+  const bound = network.local?.host ?? (await towardsDevice());
+  const reachable = hops.filter(({ address }) => isIP(address.host) === isIP(bound));
+  const shown = network.advertised?.host ?? (WILDCARDS.has(bound) ? await towardsDevice() : bound);
+  return { hops: reachable.length > 0 ? reachable : hops, bound, shown };
+}
+
 /** What a party needs of its port. A device with a party for each call gives them all one stack. */
 export type AgentHost = Omit<SipHost, 'close' | keyof StackOwner>;
 
@@ -83,12 +100,9 @@ export class SipHost implements StackOwner {
   }
 
   static async open(network: SipNetwork, clock: Clock, { disableTcp, stunInterval }: SipSettings): Promise<SipHost> {
-    const hops = await hopsTo(firstPlace(network), network, disableTcp, network.local?.host);
-    const towardsDevice = (): Promise<string> => localAddressFor(hops[0]?.address.host ?? network.host);
-    const bound = network.local?.host ?? (await towardsDevice());
-    const reachable = hops.filter(({ address }) => isIP(address.host) === isIP(bound));
-    const host = new SipHost(network, reachable.length > 0 ? reachable : hops, bound, clock, disableTcp);
-    host.#advertisedHost = network.advertised?.host ?? (WILDCARDS.has(bound) ? await towardsDevice() : bound);
+    const { hops, bound, shown } = await wayTo(network, disableTcp);
+    const host = new SipHost(network, hops, bound, clock, disableTcp);
+    host.#advertisedHost = shown;
     try {
       await host.stack.sockets.open();
       host.#discovery = network.stun && (await discover(network.stun, host.stack.sockets, clock));

@@ -4,7 +4,7 @@ export { StreamFramer, type Frame } from './framer.ts';
 export { MAX_MESSAGE_BYTES } from './limits.ts';
 export { SipMessage, type CSeq } from './message.ts';
 export { formatNameAddress, parseNameAddress, type NameAddress, type NameAddressInput } from './name-address.ts';
-export { canonicalName, splitList } from './names.ts';
+export { canonicalName, compactName, isListHeader, splitList } from './names.ts';
 export { splitParams, type Params, type ParamsInput } from './params.ts';
 export type { Field } from './rows.ts';
 export { formatUri, parseUri, sameUri, type SipUri, type SipUriInput } from './uri.ts';
