@@ -27,6 +27,12 @@ export function noticingSecrets(environment: Environment, secrets: Set<string>):
   });
 }
 
+/** The values of the variables that are named like secrets, but for the shell's own folders. */
+export function secretsOf(environment: Environment): string[] {
+  const names = Object.keys(environment).filter((name) => SECRET_VARIABLE.test(name) && !/^(?:OLD)?PWD$/.test(name));
+  return names.flatMap((name) => environment[name]?.trim() || []);
+}
+
 /** A path from the profile. One written on Windows also works elsewhere. */
 export function locate(file: string, { baseDirectory }: Context): string {
   return isAbsolute(file) ? file : join(baseDirectory, file.replaceAll('\\', '/'));

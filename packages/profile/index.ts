@@ -5,12 +5,16 @@ export { startLeaseServer, type LeaseServer, type LeaseServerOptions } from './l
 export { checkProfile, loadProfile, numberOf, type CheckProfileOptions } from './profile.ts';
 export { checkSettings, loadSettings, saveSettings } from './settings.ts';
 export { fillPlaceholders } from './actions.ts';
+export { secretsOf } from './context.ts';
+export { requireDisruptive } from './disruptive.ts';
 export { accountsOf, PLACES, TARGETS } from './services.ts';
 export type {
   Account,
   Action,
+  CommandAction,
   DeviceTimers,
   DialAction,
+  FuzzProfile,
   HttpAction,
   Service,
   SwitchedService,

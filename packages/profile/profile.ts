@@ -4,6 +4,7 @@ import { checkData, inlineDocument, Mistakes, readDocument, type DataDocument } 
 import { resolveAccounts } from './accounts.ts';
 import { attempt, locate, noticingSecrets, withoutUndefined, type Context } from './context.ts';
 import { resolveDeviations } from './deviations.ts';
+import { resolveFuzz } from './fuzz.ts';
 import { PROFILE_SCHEMA, schemas } from './schemas.ts';
 import { resolveHttp, resolveMedia, resolveSip } from './sections.ts';
 import { finishSettings, readSettings } from './settings.ts';
@@ -62,6 +63,7 @@ async function resolveProfile(document: DataDocument, baseDirectory: string, env
     timers: { ...DEFAULT_TIMERS, ...(input.timers as Partial<DeviceTimers>) },
     parallel: input.parallel,
     allowDisruptive: input.allowDisruptive ?? false,
+    fuzz: input.fuzz && (await resolveFuzz(input.fuzz, http?.baseUrl, context)),
     settings: await resolveSettings(input.settings ?? {}, context),
     knownDeviations: await resolveDeviations(input.knownDeviations, context),
   });

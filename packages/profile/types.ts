@@ -137,6 +137,35 @@ export interface ServiceInput extends Partial<SwitchedService> {
   targets?: readonly string[];
 }
 
+export interface CommandAction {
+  /** Shell text. It may hold a password, so no message shows it. */
+  command: string;
+  /** Where it runs: the profile's folder, as an absolute path. */
+  directory: string;
+  /** What it holds of secrets from the environment. */
+  secrets?: readonly string[];
+  http?: undefined;
+}
+
+/** No default is filled in, and no list is empty. Times are milliseconds. */
+export interface FuzzProfile {
+  /** Cases a second. */
+  rate?: number;
+  seed?: number;
+  /** Random cases for each property, beyond the systematic ones. */
+  runs?: number;
+  only?: readonly string[];
+  skip?: readonly string[];
+  /** How long the device may be silent before it counts as dead. */
+  probeTimeout?: number;
+  /** For each finding. */
+  shrinkTime?: number;
+  /** A folder, as an absolute path. */
+  findings?: string;
+  restart?: (CommandAction | HttpAction) & { timeout?: number };
+  health?: HttpAction;
+}
+
 /** A device under test, with defaults filled in and files read. Plain JSON data, so workers can be given it. */
 export interface Profile {
   name: string;
@@ -154,6 +183,7 @@ export interface Profile {
   /** How many tests may run at once. */
   parallel?: number;
   allowDisruptive: boolean;
+  fuzz?: FuzzProfile;
   settings: SettingsInput;
   knownDeviations?: Deviation[];
 }
@@ -178,6 +208,13 @@ export interface HttpInput extends Partial<Omit<HttpProfile, 'tls'>> {
   tls?: TlsInput;
 }
 
+/** A time is milliseconds, or text such as `'20s'`. */
+export interface FuzzInput extends Omit<FuzzProfile, 'probeTimeout' | 'shrinkTime' | 'restart'> {
+  probeTimeout?: number | string;
+  shrinkTime?: number | string;
+  restart?: ({ command: string; http?: undefined } | HttpAction) & { timeout?: number | string };
+}
+
 export type AccountDetails = Omit<Account, 'user'>;
 
 export type AccountInput = AccountDetails & ({ user: string } | { range: string } | { csv: string; encoding?: string });
@@ -200,6 +237,7 @@ export interface ProfileInput {
   timers?: { readonly [Name in keyof DeviceTimers]?: number | string };
   parallel?: number;
   allowDisruptive?: boolean;
+  fuzz?: FuzzInput;
   /** The settings, or the path of a file of them. */
   settings?: SettingsInput | string;
   /** The entries, or the path of a file of them. */
