@@ -6,7 +6,8 @@ import { expect, test } from 'vitest';
 import { keysNeeded } from '../packages/vitest/needs.ts';
 import { CHECKOUT } from './e2e/harness/workspace.ts';
 
-const specs = JSON.parse(execFileSync(process.execPath, ['bin/offhook.js', 'list', '--json'], { cwd: CHECKOUT }));
+const listed = JSON.parse(execFileSync(process.execPath, ['bin/offhook.js', 'list', '--json'], { cwd: CHECKOUT }));
+const specs = listed.filter(({ suite }) => !suite.endsWith('-fuzz'));
 const read = (path) => readFileSync(new URL(`../${path}`, import.meta.url), 'utf8');
 const inSuite = (name) => specs.filter(({ suite }) => suite === name);
 const repeatsIn = (values) => values.filter((value, index) => values.indexOf(value) !== index);
@@ -32,9 +33,9 @@ test.for(['sip-core', 'sip-extended'])("the docs' catalogue of %s is up to date"
 });
 
 test('ids are unique and of one form, and no role has two specs of one title', () => {
-  expect(repeatsIn(specs.map(({ id }) => id))).toEqual([]);
+  expect(repeatsIn(listed.map(({ id }) => id))).toEqual([]);
   expect(repeatsIn(specs.flatMap(({ title, needs }) => needs.roles.map((role) => `${role}: ${title}`)))).toEqual([]);
-  expect(specs.filter(({ id }) => !/^SIP-[A-Z\d]+-\d{3}$/.test(id))).toEqual([]);
+  expect(listed.filter(({ id }) => !/^SIP-[A-Z\d]+-\d{3}$/.test(id))).toEqual([]);
 });
 
 test('every spec cites sections of RFCs', () => {

@@ -18,6 +18,8 @@ function describeCommands(done: (status: number) => void): Command {
     .argument('[filter...]', 'a suite, such as sip-core, or the start of a spec id, such as SIP-REG')
     .option('--dut <profile>', "the device's profile (default: the embedded devices)")
     .option('--out <dir>', 'where the results go', 'offhook-results')
+    .option('--seed <number>', 'repeat the cases of an earlier fuzzing run')
+    .option('--replay <file>', 'send one saved finding again')
     .action(async (filters, options) => done(await (await import('./run.ts')).run(filters, options)));
   program
     .command('list')

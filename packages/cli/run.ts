@@ -1,11 +1,12 @@
 import { messageOf, UsageError } from '#core';
 import type { Profile } from '#profile';
 import { clearResults, writeAbortedRun } from '#reporters';
-import { createPlugin, openLab, type Lab } from '#vitest/launch';
+import { createPlugin, newRunIdentity, openLab, type Lab } from '#vitest/launch';
+import { statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { join, resolve } from 'node:path';
-import { startVitest } from 'vitest/node';
-import { filterSpecs, PACKAGE_ROOT, shippedSpecs, specsFor, type ShippedSpec } from './catalogue.ts';
+import { dirname, join, resolve } from 'node:path';
+import { BaseSequencer, startVitest, type TestSpecification } from 'vitest/node';
+import { isFuzzing, namedSpecs, PACKAGE_ROOT, shippedSpecs, specsFor, type ShippedSpec } from './catalogue.ts';
 
 /** Specs mostly wait, and a device should not meet more than a few dozen parties at once. */
 const MAX_WORKERS = 4;
@@ -13,6 +14,21 @@ const MAX_WORKERS = 4;
 export interface RunOptions {
   readonly dut?: string;
   readonly out: string;
+  readonly seed?: string;
+  readonly replay?: string;
+}
+
+class FuzzingLast extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const rank = ({ moduleId }: TestSpecification): number => Number(isFuzzing({ suite: dirname(moduleId) }));
+    return files.toSorted((first, second) => rank(first) - rank(second));
+  }
+}
+
+function findingAt(path: string): string {
+  const found = statSync(path, { throwIfNoEntry: false });
+  if (found?.isFile()) return resolve(path);
+  throw new UsageError(`Cannot replay "${path}": ${found ? 'it is not a file' : 'there is no such file'}.`);
 }
 
 function under(folder: string): RegExp {
@@ -40,7 +56,9 @@ async function runSpecs(specs: readonly ShippedSpec[], lab: Lab, outDir: string)
       pool: 'threads',
       testTimeout: timeLimitFor(lab.context.devices[0].profile),
       isolate: false,
-      maxWorkers: Math.min(MAX_WORKERS, availableParallelism()),
+      // One worker takes the suites in turn, so that fuzzing cannot bring the device down under another.
+      maxWorkers: specs.some(isFuzzing) ? 1 : Math.min(MAX_WORKERS, availableParallelism()),
+      ...(specs.some(isFuzzing) && { sequence: { sequencer: FuzzingLast } }),
       reporters: ['verbose'],
       provide: { offhookSpecIds: specs.map(({ id }) => id) },
       server: { deps: { inline: [under('suites')], external: [under('dist')] } },
@@ -51,7 +69,8 @@ async function runSpecs(specs: readonly ShippedSpec[], lab: Lab, outDir: string)
   return Number(process.exitCode ?? 0);
 }
 
-export async function run(filters: readonly string[], { dut, out }: RunOptions): Promise<number> {
+export async function run(filters: readonly string[], options: RunOptions): Promise<number> {
+  const { dut, out, seed, replay } = options;
   if (out === '') throw new UsageError('--out is empty. Name a folder.');
   if (dut === undefined && process.env.OFFHOOK_DUT)
     console.error('offhook: using the embedded devices. OFFHOOK_DUT is for Vitest; here, name the profile with --dut.');
@@ -62,8 +81,16 @@ export async function run(filters: readonly string[], { dut, out }: RunOptions):
   try {
     if (dut === '') throw new UsageError('--dut is empty. Name a profile.');
     const shipped = await shippedSpecs();
-    const named = filters.length > 0 ? filterSpecs(shipped, filters) : undefined;
-    lab = await openLab({ dut, root: process.cwd() });
+    const named = namedSpecs(shipped, filters, options);
+    const disruption = named?.some(isFuzzing) ? 'Fuzzing' : undefined;
+    if (disruption && seed === undefined && process.env.OFFHOOK_SEED)
+      console.error('offhook: OFFHOOK_SEED is for Vitest; here, give the seed with --seed.');
+    lab = await openLab({
+      dut,
+      root: process.cwd(),
+      run: { ...newRunIdentity(seed, '--seed'), outDir, replay: replay === undefined ? undefined : findingAt(replay) },
+      disruption,
+    });
     return await runSpecs(named ?? specsFor(shipped, lab.context.devices[0].profile), lab, outDir);
   } catch (error) {
     await writeAbortedRun(outDir, messageOf(error)).catch(() => {});

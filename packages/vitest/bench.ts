@@ -59,7 +59,7 @@ function cutShort({ session }: Bench, { task, skip }: Context, reason: string): 
 
 /** Waits for a seat, and sees to it that the test is torn down. */
 export async function openBench(context: Context, own: SettingsInput): Promise<Bench> {
-  const { devices, embedded } = labContext();
+  const { devices, embedded, run } = labContext();
   const { meta } = context.task;
   const needs = meta.offhookSpec?.needs;
   const { profile, settings: shared, transport, leases } = deviceFor(devices, needs);
@@ -76,7 +76,7 @@ export async function openBench(context: Context, own: SettingsInput): Promise<B
     throw error;
   });
   meta.offhookWaited = (meta.offhookWaited ?? 0) + systemClock.now() - waitingSince;
-  const bench = { session: new Session({ settings }), profile, embedded, transport, seat };
+  const bench = { session: new Session({ settings }), profile, embedded, transport, seat, run };
   // Not a fixture's teardown: Vitest leaves that out if another one throws, and repeats its error on every retry.
   context.onTestFinished(() => finish(bench, context, errorsBefore), NO_TIME_LIMIT);
   void seat.turnedAway.then((reason) => cutShort(bench, context, reason));

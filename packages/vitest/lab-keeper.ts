@@ -4,6 +4,9 @@ import type { Reporter, TestProject } from 'vitest/node';
 import type { Interruption } from './interrupt.ts';
 import type { Lab } from './lab.ts';
 
+/** `files` is the run's list of test files: one object for all its projects, and another for the next run. */
+export type OpenLab = (files: object) => Promise<Lab>;
+
 /** Opens the lab for each run and closes it afterwards, so that watch mode sees an edited profile. */
 export class LabKeeper implements Reporter {
   device: DeviceInfo | undefined;
@@ -12,11 +15,11 @@ export class LabKeeper implements Reporter {
   /** The spec ids of the profile's known deviations. */
   deviations: readonly string[] = [];
   readonly #project: TestProject;
-  readonly #open: () => Promise<Lab>;
+  readonly #open: OpenLab;
   readonly #interruption: Interruption;
   #lab: Lab | undefined;
 
-  constructor(project: TestProject, open: () => Promise<Lab>, interruption: Interruption) {
+  constructor(project: TestProject, open: OpenLab, interruption: Interruption) {
     this.#project = project;
     this.#open = open;
     this.#interruption = interruption;
@@ -31,7 +34,7 @@ export class LabKeeper implements Reporter {
     if (!specifications.some(({ project }) => project === this.#project)) return;
     this.error = undefined;
     try {
-      this.#lab = await this.#open();
+      this.#lab = await this.#open(specifications);
     } catch (error) {
       this.error = messageOf(error);
     }

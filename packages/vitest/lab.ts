@@ -7,11 +7,13 @@ import {
   type SettingsInput,
   type Transport,
 } from '#core';
+import type { RunInfo } from '#fixtures';
 import {
   checkProfile,
   checkSettings,
   loadProfile,
   loadSettings,
+  requireDisruptive,
   startLeaseServer,
   type LeaseServer,
   type Profile,
@@ -33,6 +35,9 @@ export interface LabOptions {
   /** What relative paths start from. */
   readonly root: string;
   readonly shard?: Shard | undefined;
+  readonly run: Omit<RunInfo, 'dutPath'>;
+  /** What the run will do that a profile must allow, such as `Fuzzing`. If it does not, nothing is sent. */
+  readonly disruption?: string | undefined;
 }
 
 /** The device and the account leases of one run. */
@@ -83,7 +88,8 @@ function readProfile(input: string | object, root: string): Promise<Profile> {
 
 /** Reads the profile or starts the embedded devices, and makes sure that each device is there. */
 export async function openLab(options: LabOptions): Promise<Lab> {
-  const { dut, root, shard } = options;
+  const { dut, root, shard, disruption } = options;
+  const run = { ...options.run, dutPath: typeof dut === 'string' ? resolve(root, dut) : undefined };
   const embedded = dut === undefined;
   const started = embedded ? await startAllDevices() : [];
   const servers: LeaseServer[] = [];
@@ -94,6 +100,7 @@ export async function openLab(options: LabOptions): Promise<Lab> {
     const described: DeviceInfo[] = [];
     const inputs = embedded ? started.map((device) => device.profile()) : [dut];
     const profiles = await Promise.all(inputs.map((input) => readProfile(input, root)));
+    if (disruption !== undefined) for (const profile of profiles) requireDisruptive(profile, disruption);
     const own = await ownSettings(options);
     for (const profile of profiles) {
       const settings = settingsFor(profile, own);
@@ -109,7 +116,7 @@ export async function openLab(options: LabOptions): Promise<Lab> {
       devices.push({ profile, settings, transport: device.transport as Transport | undefined, leases: server.address });
     }
     return {
-      context: { devices: devices as [LabDevice], embedded },
+      context: { devices: devices as [LabDevice], embedded, run },
       device: { ...(described[0] as DeviceInfo), others: embedded ? described.slice(1) : undefined },
       turnAway: (reason) => servers.forEach((server) => server.turnAway(reason)),
       close,

@@ -8,6 +8,7 @@ import type { TestProject, Vitest } from 'vitest/node';
 import { Interruption, OUTLIVE_CTRL_C } from './interrupt.ts';
 import { LabKeeper } from './lab-keeper.ts';
 import { openLab, type Lab } from './lab.ts';
+import { newRunIdentity, type RunIdentity } from './run-identity.ts';
 import { notShipped } from './shipped.ts';
 
 export const DEFAULT_OUT_DIR = 'offhook-results';
@@ -32,16 +33,23 @@ export interface OffhookOptions {
 interface Shared {
   readonly keepers: LabKeeper[];
   readonly interruption: Interruption;
+  readonly outDir: string;
 }
 
 /** By config, which watch mode makes anew when its file is edited. */
 const sharedBy = new WeakMap<Vitest['config'], Shared>();
 
+const identities = new WeakMap<object, RunIdentity>();
+
+function identityOf(files: object): RunIdentity {
+  const identity = identities.get(files) ?? newRunIdentity(process.env.OFFHOOK_SEED || undefined, 'OFFHOOK_SEED');
+  identities.set(files, identity);
+  return identity;
+}
+
 async function addReporters(project: TestProject, options: OffhookOptions, shared: Shared): Promise<void> {
-  const { keepers, interruption } = shared;
-  const { shard, reporters } = project.vitest.config;
-  const outDir = resolve(project.config.root, options.outDir ?? DEFAULT_OUT_DIR, shard ? `shard-${shard.index}` : '');
-  reporters.push(
+  const { keepers, interruption, outDir } = shared;
+  project.vitest.config.reporters.push(
     ...(await createReporters({
       outDir,
       html: options.html,
@@ -57,11 +65,18 @@ async function addReporters(project: TestProject, options: OffhookOptions, share
 async function attach(project: TestProject, options: OffhookOptions, opened: Lab | undefined): Promise<void> {
   const { vitest, config } = project;
   const { shard } = vitest.config;
-  const shared = sharedBy.get(vitest.config) ?? { keepers: [], interruption: new Interruption(vitest) };
+  const shared = sharedBy.get(vitest.config) ?? {
+    keepers: [],
+    interruption: new Interruption(vitest),
+    outDir: resolve(config.root, options.outDir ?? DEFAULT_OUT_DIR, shard ? `shard-${shard.index}` : ''),
+  };
   sharedBy.set(vitest.config, shared);
   const dut = process.env.OFFHOOK_DUT ? resolve(process.env.OFFHOOK_DUT) : options.dut;
-  const open = async (): Promise<Lab> =>
-    opened ?? openLab({ dut, settings: options.settings, root: config.root, shard });
+  const open = async (files: object): Promise<Lab> => {
+    if (opened) return opened;
+    const run = { ...identityOf(files), outDir: shared.outDir, replay: undefined };
+    return openLab({ dut, settings: options.settings, root: config.root, shard, run });
+  };
   const keeper = new LabKeeper(project, open, shared.interruption);
   const files = [dut, options.settings].filter((file) => typeof file === 'string');
   vitest.config.forceRerunTriggers.push(...files.map((file) => resolve(config.root, file)));

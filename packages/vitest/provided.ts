@@ -1,5 +1,6 @@
 import type {} from 'vitest';
 import type { Settings, Transport } from '#core';
+import type { RunInfo } from '#fixtures';
 import type { LeaseAddress, Profile } from '#profile';
 
 export interface LabDevice {
@@ -14,6 +15,7 @@ export interface LabContext {
   /** The profile's device, or all the embedded ones. */
   readonly devices: readonly [LabDevice, ...LabDevice[]];
   readonly embedded: boolean;
+  readonly run: RunInfo;
 }
 
 declare module 'vitest' {

@@ -10,6 +10,7 @@ import { shippedSourceOfCaller } from './shipped.ts';
 import { benchTest, type Fixtures } from './test.ts';
 
 const SPEC_ID = /^[A-Z][A-Z\d]*(?:-[A-Z\d]+)+$/;
+const ALONE_AND_UNTIMED = { concurrent: false, timeout: 0 };
 
 /** A list for every role, or a list for each role that needs any. */
 type Needed<Name> = readonly Name[] | { readonly [InRole in Role]?: readonly Name[] };
@@ -34,6 +35,8 @@ export interface SpecDeclaration {
   readonly services?: Needed<string>;
   /** What the profile must have under `triggers`. */
   readonly triggers?: Needed<string>;
+  /** It may put the device out of service: no other test of its file runs beside it, and it has no time limit. */
+  readonly disruptive?: boolean;
 }
 
 function needsOf(declaration: SpecDeclaration): SpecInfo['needs'] {
@@ -68,7 +71,10 @@ export function spec(
   if (inject('offhookSpecIds')?.includes(id) === false) return;
   benchTest(
     `${id} ${title}`,
-    { concurrent: true, meta: { offhookSpec: info, offhookSource: shippedSourceOfCaller() } },
+    {
+      ...(declaration.disruptive ? ALONE_AND_UNTIMED : { concurrent: true }),
+      meta: { offhookSpec: info, offhookSource: shippedSourceOfCaller() },
+    },
     async ({ bench, endpoints, media, dut, counters, run, http, skip }) => {
       bench.session.rule = rule;
       try {

@@ -10,7 +10,9 @@ import { FAULTS, faultsOf, strikesIn } from './catalogue.ts';
 const cwd = fileURLToPath(new URL('../..', import.meta.url));
 const node = (args, env) => new Command(process.execPath, args, { cwd, env }).ended;
 
-const shipped = JSON.parse((await node(['bin/offhook.js', 'list', '--json'])).stdout);
+const listed = JSON.parse((await node(['bin/offhook.js', 'list', '--json'])).stdout);
+// A fuzzing suite is tested on devices with planted faults instead.
+const shipped = listed.filter(({ suite }) => !suite.endsWith('-fuzz'));
 const only = process.env.OFFHOOK_SPECS?.split(',');
 const specs = shipped.filter(({ id }) => only?.some((start) => id.startsWith(start)) ?? true);
 const trials = specs.flatMap((spec) => faultsOf(spec.id).map((fault, round) => ({ ...spec, fault, round })));

@@ -6,6 +6,7 @@ export default defineConfig(
   {
     test: {
       include: ['suites/sip-*/index.ts'],
+      exclude: ['suites/*-fuzz/**'],
       setupFiles: ['test/sabotage/saboteur.ts'],
       provide: { offhookSpecIds: process.env.SABOTAGE_SPECS.split(',') },
       server: { deps: { external: [/\/dist\//] } },

@@ -34,12 +34,13 @@ async function served(name) {
 
 beforeAll(async () => {
   const project = workspace.folder();
-  shipped = JSON.parse((await project.offhook(['list', '--json'])).stdout);
+  const listed = JSON.parse((await project.offhook(['list', '--json'])).stdout);
+  shipped = listed.filter(({ suite }) => !suite.endsWith('-fuzz'));
   const { status } = await project.offhook(['run']);
   plain = { status, ...project.summary() };
 });
 
-test('a plain run passes every listed spec, with no warning', () => {
+test('a plain run passes every listed spec but the fuzzing ones, with no warning', () => {
   expect(complaintsIn(plain)).toEqual([]);
   expect(plain.tests.map(({ id, status }) => `${id} ${status}`).toSorted()).toEqual(
     shipped.map(({ id }) => `${id} passed`).toSorted(),
