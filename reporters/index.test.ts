@@ -9,13 +9,23 @@ import { elementsOf, named } from './testing/xml.ts';
 
 const filesIn = (folder) => readdirSync(folder, { recursive: true }).map((path) => path.replaceAll(sep, '/'));
 
-test("an aborted run replaces our four outputs and leaves the user's files", async () => {
+test("an aborted run replaces our four outputs and leaves findings and the user's files", async () => {
   const ours = ['allure-results/old-result.json', 'report/index.html', 'junit.xml', 'summary.json'];
-  const folder = folderWith(Object.fromEntries([...ours, 'notes.txt', 'report/q3.pdf'].map((path) => [path, 'old'])));
+  const folder = folderWith(
+    Object.fromEntries([...ours, 'findings/a.sip', 'notes.txt', 'report/q3.pdf'].map((path) => [path, 'old'])),
+  );
 
   await writeAbortedRun(folder, 'No answer from 127.0.0.1:9');
 
-  expect(filesIn(folder).toSorted()).toEqual(['junit.xml', 'notes.txt', 'report', 'report/q3.pdf', 'summary.json']);
+  expect(filesIn(folder).toSorted()).toEqual([
+    'findings',
+    'findings/a.sip',
+    'junit.xml',
+    'notes.txt',
+    'report',
+    'report/q3.pdf',
+    'summary.json',
+  ]);
   expect(await readSummary(folder)).toMatchObject({
     totals: { passed: 0, failed: 0, skipped: 0, warnings: 0 },
     tests: [],

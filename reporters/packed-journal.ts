@@ -1,6 +1,7 @@
 import {
   systemClock,
   type Entry,
+  type FuzzEntry,
   type JournalRecord,
   type LogSettings,
   type MediaEntry,
@@ -21,6 +22,8 @@ export interface PackedJournal extends Omit<JournalRecord, 'entries'> {
 
 /** Unlike Digest, these schemes carry the password or token itself. */
 const PLAIN_CREDENTIALS = /^((?:proxy-)?authorization[ \t]*:[ \t]*(?:basic|bearer)[ \t]+)([^\r\n]+)/gim;
+/** The same where a line is quoted, as in a difference or a sentence. */
+const QUOTED_CREDENTIALS = new RegExp(PLAIN_CREDENTIALS.source.slice(1), 'gi');
 
 const sent = new SentRecordings();
 
@@ -29,6 +32,7 @@ export function packJournal(journal: JournalRecord, log: LogSettings): PackedJou
   const packRecording = recordingPacker();
   const entries = journal.entries.map((entry): PackedEntry => {
     if (entry.kind === 'media') return packMedia(entry, packRecording(entry.samples));
+    if (entry.kind === 'fuzz') return packFuzz(entry);
     return entry.kind === 'message' ? packMessage(entry) : { ...entry };
   });
   sent.add(recordingsIn(entries), systemClock.now());
@@ -70,13 +74,24 @@ function unpackMedia({ recording, ...figures }: PackedMedia): ReportedMedia {
 }
 
 /** Secrets are overwritten byte for byte, so that every length in the message still holds. */
+function masked(text: string, credentials: RegExp): string {
+  return text.replace(credentials, (_, header: string, secret: string) => header + '*'.repeat(secret.length));
+}
+
 function packMessage({ bytes, ...message }: MessageEntry): PackedMessage {
   const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('latin1');
-  const masked = text.replace(
-    PLAIN_CREDENTIALS,
-    (_, header: string, secret: string) => header + '*'.repeat(secret.length),
-  );
-  return { ...message, base64: Buffer.from(masked, 'latin1').toString('base64') };
+  return { ...message, base64: Buffer.from(masked(text, PLAIN_CREDENTIALS), 'latin1').toString('base64') };
+}
+
+function packFuzz(entry: FuzzEntry): FuzzEntry {
+  const quoted = (text: string): string => masked(text, QUOTED_CREDENTIALS);
+  const findings = entry.findings.map((finding) => ({
+    ...finding,
+    detail: quoted(finding.detail),
+    message: masked(finding.message, PLAIN_CREDENTIALS),
+    difference: finding.difference.map(quoted),
+  }));
+  return { ...entry, notes: entry.notes.map(quoted), findings };
 }
 
 function unpackMessage({ base64, ...message }: PackedMessage): MessageEntry {

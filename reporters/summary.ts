@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf, printable, printableLines, UsageError, type StreamFigures } from '#core';
 import { conformanceOf, type ConformanceRow } from './conformance/table.ts';
+import { fuzzOf, summarizeFuzz, type SummaryFuzz } from './fuzz/summary.ts';
 import { mediaOf } from './journal/media.ts';
 import type { DeviceInfo } from './meta.ts';
 import type { Run, TestResult } from './run.ts';
@@ -31,6 +32,8 @@ export interface SummaryTest {
   readonly warnings: readonly string[];
   /** An older summary may lack it. */
   readonly media?: readonly SummaryStream[];
+  /** Each property that it fuzzed. An older summary may lack it. */
+  readonly fuzz?: readonly SummaryFuzz[];
   /** The device that it ran on, where a run has several. */
   readonly device?: string;
   /** The known deviation that it has shown, and the failures and warnings that were `seen`. */
@@ -108,6 +111,7 @@ function summarizeTest(result: TestResult): SummaryTest {
     duration: Math.round(duration),
     warnings: warningsOf(result),
     media: streamsOf(result),
+    fuzz: fuzzOf(result.journal).map(summarizeFuzz),
     ...(device === undefined ? {} : { device }),
     ...(known && { known: { rule: known.rule, evidence: known.evidence, seen: knownFindingsOf(result) } }),
   };

@@ -1,5 +1,6 @@
 import { printable } from '#core';
 import { describeDevices } from './describe.ts';
+import { describeFuzzing } from './fuzz/text.ts';
 import type { Summary, SummaryTest } from './summary.ts';
 import { alignColumns, firstLine, groupPairs, plural } from './text.ts';
 
@@ -18,6 +19,11 @@ export function renderTerminalSummary(summary: Summary): string[] {
     ...section(`Known deviations (${known.length})`, known, 2 * MAX_LINES),
     ...section('Known deviations that name no spec: correct or remove them', wrap(strays, WIDTH - 2), MAX_LINES),
     ...section(`Skipped (${summary.totals.skipped})`, describeSkips(summary.tests), 3 * MAX_LINES),
+    ...section(
+      'Fuzzing',
+      summary.tests.flatMap(({ fuzz = [] }) => fuzz.flatMap(describeFuzzing)),
+      Infinity,
+    ),
   ];
 }
 

@@ -1,5 +1,7 @@
-import { printable, writeWav, type JournalRecord } from '#core';
+import { printable, writeWav, type FuzzEntry, type JournalRecord } from '#core';
 import { writePcap } from '#net';
+import { fuzzOf } from '../fuzz/summary.ts';
+import { renderCoverage, renderFinding } from '../fuzz/text.ts';
 import { renderLadderSvg } from '../journal/ladder-svg.ts';
 import { buildLadder } from '../journal/ladder.ts';
 import { renderMediaTable, titleOf } from '../journal/media-table.ts';
@@ -34,12 +36,34 @@ export function attachmentsOf(result: TestResult, device: DeviceInfo | undefined
   if (journal === undefined) return printed;
   const ladder = buildLadder(journal, device);
   return [
+    ...fuzzAttachments(fuzzOf(journal)),
     ...(ladder ? [attachment('Ladder', renderLadderSvg(ladder), 'image/svg+xml', '.svg')] : []),
     ...textAttachment('Message log', renderMessageLog(journal, journal.log)),
     ...(ladder ? [attachment('Capture', writePcap(packetsOf(journal)), PCAP, '.pcap')] : []),
     ...mediaAttachments(journal),
     ...textAttachment('Counters and outputs', renderCounts(journal)),
     ...printed,
+  ];
+}
+
+function fuzzAttachments(entries: readonly FuzzEntry[]): Attachment[] {
+  const findings = entries.flatMap(({ findings: found, seed }) => found.map((finding) => ({ finding, seed })));
+  return [
+    ...findings.flatMap(({ finding, seed }, index) => [
+      ...textAttachment(`Finding ${index + 1}: ${printable(finding.name, 100)}`, renderFinding(finding, seed)),
+      // A type that Allure offers as a download, and does not try to show.
+      attachment(
+        `finding-${index + 1}.sip`,
+        Buffer.from(finding.message, 'latin1'),
+        'application/octet-stream',
+        '.sip',
+      ),
+    ]),
+    ...entries.flatMap(({ property, coverage }) =>
+      coverage.flatMap((each) =>
+        textAttachment(printable(`Coverage of ${property}: ${each.title}`, 100), renderCoverage(each)),
+      ),
+    ),
   ];
 }
 
