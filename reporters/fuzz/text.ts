@@ -4,28 +4,39 @@ import { summarizeCoverage, summarizeFinding, type SummaryFuzz } from './summary
 
 const MISSED = '>> 0';
 const NOT_APPLICABLE = '·';
-const ROWS_UNDER_A_HEADING = 30;
+const ROWS_UNDER_A_HEADING = 40;
 const MAX_DIFFERENCE_LINES = 200;
 const MAX_DIFFERENCE_WIDTH = 1000;
 
+/** The columns' names stand on a line each, since Allure wraps a line after about 110 characters. */
 export function renderCoverage(coverage: FuzzCoverage): string {
   const { title, applicable, covered } = summarizeCoverage(coverage);
-  const heading = ['', ...coverage.columns.map((column) => printable(column, 40))];
-  const rows = coverage.rows.map(({ name, counts }) => [
-    printable(name, 80),
-    ...counts.map((count) => (count === null ? NOT_APPLICABLE : count === 0 ? MISSED : String(count))),
-  ]);
-  const widths = heading.map(({ length }, index) =>
-    rows.reduce((most, row) => Math.max(most, row[index]?.length ?? 0), length),
-  );
-  const line = (cells: readonly string[]): string =>
-    cells.map((cell, index) => cell[index === 0 ? 'padEnd' : 'padStart'](widths[index] ?? 0)).join('  ');
+  const columns = coverage.columns.map((column) => printable(column, 40));
+  const rows = coverage.rows.map(({ name, counts }) => ({
+    name: printable(name, 80),
+    cells: counts.map((count) => (count === null ? NOT_APPLICABLE : count === 0 ? MISSED : String(count))),
+  }));
+  const margin = widest([...columns, ...rows.map(({ name }) => name)]);
+  const width = widest(rows.flatMap(({ cells }) => cells)) + 2;
+  const heading = columns
+    .map(
+      (column, index) =>
+        column.padStart(margin + (index + 1) * width) + '|'.padStart(width).repeat(columns.length - 1 - index),
+    )
+    .toReversed();
   return [
     `${title}: ${covered} of ${applicable} covered`,
     `A number counts cases. "${MISSED}" was never tried, and "${NOT_APPLICABLE}" does not apply.`,
-    ...rows.flatMap((row, index) => (index % ROWS_UNDER_A_HEADING === 0 ? ['', line(heading), line(row)] : line(row))),
+    ...rows.flatMap(({ name, cells }, index) => [
+      ...(index % ROWS_UNDER_A_HEADING === 0 ? ['', ...heading] : []),
+      name.padEnd(margin) + cells.map((cell) => cell.padStart(width)).join(''),
+    ]),
     '',
   ].join('\n');
+}
+
+function widest(texts: readonly string[]): number {
+  return texts.reduce((most, { length }) => Math.max(most, length), 0);
 }
 
 export function renderFinding(finding: FuzzFinding, seed: number): string {
