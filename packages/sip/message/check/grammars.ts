@@ -13,6 +13,8 @@ export interface Grammar {
   readonly mayBeEmpty?: true;
   /** Not a list, yet allowed on several rows (RFC 3261 §7.3.1). */
   readonly repeats?: true;
+  /** It may hold comments, in which a backslash escapes as in a quoted string (RFC 3261 §25.1). */
+  readonly comments?: true;
   /** The value is never quoted in a problem. */
   readonly secret?: true;
 }
@@ -52,15 +54,15 @@ const GRAMMARS: readonly Grammar[] = [
   { name: 'Record-Route', rule: 'RFC 3261 §20.30', check: route },
   { name: 'Reply-To', rule: 'RFC 3261 §20.31', check: address() },
   { name: 'Require', rule: 'RFC 3261 §20.32', check: token },
-  { name: 'Retry-After', rule: 'RFC 3261 §20.33', check: scalars.retryAfter },
+  { name: 'Retry-After', rule: 'RFC 3261 §20.33', check: scalars.retryAfter, comments: true },
   { name: 'Route', rule: 'RFC 3261 §20.34', check: route },
-  { name: 'Server', rule: 'RFC 3261 §20.35', check: scalars.products, mayBeEmpty: true },
+  { name: 'Server', rule: 'RFC 3261 §20.35', check: scalars.products, mayBeEmpty: true, comments: true },
   { name: 'Subject', rule: 'RFC 3261 §20.36', check: anyText, mayBeEmpty: true },
   { name: 'Supported', rule: 'RFC 3261 §20.37', check: token, mayBeEmpty: true },
   { name: 'Timestamp', rule: 'RFC 3261 §20.38', check: scalars.timestamp },
   { name: 'To', rule: 'RFC 3261 §20.39', check: party },
   { name: 'Unsupported', rule: 'RFC 3261 §20.40', check: token },
-  { name: 'User-Agent', rule: 'RFC 3261 §20.41', check: scalars.products, mayBeEmpty: true },
+  { name: 'User-Agent', rule: 'RFC 3261 §20.41', check: scalars.products, mayBeEmpty: true, comments: true },
   { name: 'Via', rule: 'RFC 3261 §20.42', check: via },
   { name: 'Warning', rule: 'RFC 3261 §20.43', check: scalars.warning },
   { name: 'WWW-Authenticate', rule: 'RFC 3261 §20.44', check: challenge, repeats: true },

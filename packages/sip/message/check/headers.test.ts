@@ -105,6 +105,8 @@ describe('an error names the header and the fault', () => {
     ['RSeq: 0', 'is not a number from 1'],
     ['Session-Expires: 90;refresher=me', 'has a refresher'],
     ['Subject: a\x00b', 'has a control character'],
+    ['Subject: (a\\\x01)', 'has a control character'],
+    ['Server: (a\x01)', 'has a control character'],
     ['Subject: a\rb', 'has a control character'],
     ['Subscription-State: active;expires=soon', 'has a value for "expires"'],
     ['Timestamp: now', 'is not a time'],
@@ -172,5 +174,12 @@ test.each(['To: <sip:a:hunter2@bad_host>', 'To: <sip:a:hunter2#@h>', 'Authorizat
   'the password in %j is not repeated',
   (row) => {
     expect(judge(row)).toEqual([expect.not.stringContaining('hunter2')]);
+  },
+);
+
+test.for(['Server: a ("(b)\\\x01)', 'Retry-After: 5 (\\\x00)'])(
+  'a comment may escape a control character: %j',
+  (row) => {
+    expect(judge(row)).toEqual([]);
   },
 );

@@ -6,8 +6,7 @@ import { grammarOf, type Grammar } from './grammars.ts';
 
 // oxlint-disable-next-line no-control-regex
 export const CONTROL = /[\x00-\x08\x0a-\x1f\x7f]/;
-const QUOTED_STRING = /"(?:[^"\\]|\\[^\r\n])*"?/g;
-const QUOTED_PAIR = /\\[^\r\n]/g;
+const PAIR_OR_DELIMITER = /\\[^\r\n]|["()]/g;
 
 /** Judges each row by its header's grammar. `isUtf8` says whether the head as a whole is valid UTF-8. */
 export function checkRows(rows: Rows, isUtf8: boolean, findings: Findings): void {
@@ -33,8 +32,19 @@ export function checkRows(rows: Rows, isUtf8: boolean, findings: Findings): void
   }
 }
 
+function withoutQuotedPairs(value: string, hasComments: boolean): string {
+  let depth = 0;
+  let isQuoted = false;
+  return value.replace(PAIR_OR_DELIMITER, (found) => {
+    if (found.length > 1) return isQuoted || depth > 0 ? '' : found;
+    if (found === '"') isQuoted = depth === 0 && !isQuoted;
+    else if (hasComments && !isQuoted) depth = Math.max(0, depth + (found === '(' ? 1 : -1));
+    return found;
+  });
+}
+
 function checkCharacters(value: string, isUtf8: boolean, grammar: Grammar | undefined, findings: Findings): void {
-  if (CONTROL.test(value) && CONTROL.test(value.replace(QUOTED_STRING, (text) => text.replace(QUOTED_PAIR, '')))) {
+  if (CONTROL.test(value) && CONTROL.test(withoutQuotedPairs(value, grammar?.comments ?? false))) {
     findings.error('has a control character', 'RFC 3261 §25.1');
   }
   if (isUtf8 || !value.includes('\ufffd')) return;
