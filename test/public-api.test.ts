@@ -2,6 +2,7 @@ import { HttpEndpoint } from '#http';
 import { MessageBuilder, SipEndpoint, SipMessage, Template } from '#sip';
 import * as api from 'offhook';
 import * as config from 'offhook/config';
+import * as fuzz from 'offhook/fuzz';
 import * as procedures from 'offhook/procedures';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
@@ -33,6 +34,8 @@ test('the public API is what has been released', async () => {
     offhook: Object.keys(api).toSorted(),
     offhookTypes: typesOf('packages/vitest/index.ts').toSorted(),
     'offhook/config': Object.keys(config).toSorted(),
+    'offhook/fuzz': Object.keys(fuzz).toSorted(),
+    fuzzTypes: typesOf('packages/fuzz/arbitraries/index.ts').toSorted(),
     'offhook/procedures': Object.keys(procedures).toSorted(),
     procedureTypes: typesOf('suites/procedures/index.ts').toSorted(),
     matchers: Object.keys({ ...messageMatchers, ...partyMatchers, ...mediaMatchers }).toSorted(),
