@@ -5,7 +5,7 @@ import type { Entry, JournalRecord, LogCategory, MessageEntry } from './entries.
 export const MAX_JOURNAL_ENTRIES = 20_000;
 export const MAX_JOURNAL_BYTES = 16 * 1024 * 1024;
 export const MAX_JOURNAL_SAMPLES = 8_000_000;
-const MAX_MEDIA_ENTRIES = 1000;
+const MAX_RESULT_ENTRIES = 1000;
 const RECENT_MESSAGES = 8;
 
 /** The one record of a test. */
@@ -46,8 +46,9 @@ export class Journal {
       size = entry.bytes.length;
       if (this.#recent.push(entry) > RECENT_MESSAGES) this.#recent.shift();
     }
-    // What a party heard is entered last, and has a limit of its own.
-    const limit = entry.kind === 'media' ? MAX_JOURNAL_ENTRIES + MAX_MEDIA_ENTRIES : MAX_JOURNAL_ENTRIES;
+    // What a party heard and what fuzzing found are entered last, and have a limit of their own.
+    const isResult = entry.kind === 'media' || entry.kind === 'fuzz';
+    const limit = isResult ? MAX_JOURNAL_ENTRIES + MAX_RESULT_ENTRIES : MAX_JOURNAL_ENTRIES;
     if (this.#entries.length >= limit || this.#bytes + size > MAX_JOURNAL_BYTES) {
       this.#dropped += 1;
       return;

@@ -12,7 +12,10 @@ type Failure = Error | TestError;
 /** These more often come of the set-up than of the device, so an entry must name them to cover them. */
 const DOUBTFUL = /refused the password| ended on Transport Failure:/;
 
-function entryFor({ profile, transport = profile.sip?.transport ?? 'udp' }: Bench, task: Task): Deviation | undefined {
+export function entryFor(
+  { profile, transport = profile.sip?.transport ?? 'udp' }: Bench,
+  task: Task,
+): Deviation | undefined {
   const entry = profile.knownDeviations?.find(({ id }) => id === task.meta.offhookSpec?.id);
   return entry?.transports?.includes(transport) === false ? undefined : entry;
 }

@@ -12,7 +12,15 @@ export {
   type StepOptions,
   type StreamFigures,
 } from '#core';
-export { sip, type Dut, type Endpoints, type Media, type SipPartyOptions } from '#fixtures';
+export {
+  sip,
+  type Dut,
+  type Endpoints,
+  type Fuzz,
+  type FuzzOptions,
+  type Media,
+  type SipPartyOptions,
+} from '#fixtures';
 export type { HttpEndpoint, HttpMessage } from '#http';
 export type { Clip, Tone, VideoClip } from '#media';
 export {

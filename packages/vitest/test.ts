@@ -2,17 +2,20 @@ import { Cast, type Counters, type SettingsInput } from '#core';
 import {
   createDut,
   createEndpoints,
+  createFuzz,
   createMedia,
   createRun,
   type Bench,
   type Dut,
   type Endpoints,
+  type Fuzz,
   type Media,
   type Run,
 } from '#fixtures';
 import { openHttp, type HttpEndpoint } from '#http';
 import { test as base, TestRunner, type TestAPI } from 'vitest';
 import { openBench } from './bench.ts';
+import { entryFor } from './deviations.ts';
 
 /** What a test can ask for in its first argument. */
 export interface Fixtures {
@@ -28,6 +31,8 @@ export interface Fixtures {
   readonly run: Run;
   /** Sends HTTP requests and takes webhooks. */
   readonly http: HttpEndpoint;
+  /** Fuzzes the device. */
+  readonly fuzz: Fuzz;
   /** Settings over the run's own. Set them for a file or a describe with `test.override('settings', { ... })`. */
   readonly settings: SettingsInput;
 }
@@ -47,6 +52,7 @@ function withFixtures(): BenchTest {
     dut: ({ bench }, use) => use(createDut(bench)),
     counters: ({ bench }, use) => use(bench.session.journal.counters),
     run: ({ bench }, use) => use(createRun(bench)),
+    fuzz: ({ bench, task }, use) => use(createFuzz(bench, entryFor(bench, task)?.match)),
     http: ({ bench }, use) => use(openHttp(new Cast(bench.session), bench.profile.http ?? {})),
   });
 }

@@ -25,7 +25,7 @@ test('a full stack refuses a request only if none of its transactions has had it
       void peer.send(Buffer.from(request), stack.sockets.local);
     });
 
-  while (sent <= MAX_SERVER_TRANSACTIONS) await ask();
+  for (let count = 0; count <= MAX_SERVER_TRANSACTIONS; count += 1) await ask();
   expect(refusals).toEqual(['more than 20000 requests are in progress on one port']);
   for (const index of [9, 5]) await taken[index].respond(OK, NOWHERE);
   await ask();

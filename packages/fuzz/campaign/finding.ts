@@ -1,0 +1,24 @@
+import type { Trial } from '../wire/trial.ts';
+import type { Verdict } from '../wire/verdict.ts';
+import type { Case } from './cases.ts';
+
+/** Cases that, sent in this order, make the device show a fault. Nearly always that is one. */
+export interface Finding {
+  readonly cases: readonly Case[];
+  readonly verdict: Verdict;
+  /** Of the last case. */
+  readonly trial: Trial;
+  /** Set while it is not known which case did it: those that came before `cases`. */
+  readonly earlier?: readonly Case[] | undefined;
+  readonly shrunk?: boolean;
+  /** What the reader should know of how sure it is. */
+  readonly remark?: string | undefined;
+}
+
+export function isSame(first: Verdict, second: Verdict): boolean {
+  return first.cause === second.cause && (first.fault === second.fault || first.cause === 'life');
+}
+
+export function isFatal({ cause }: Verdict): boolean {
+  return cause === 'life' || cause === 'service';
+}
