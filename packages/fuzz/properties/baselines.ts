@@ -21,8 +21,6 @@ export function isBusy(status: number | undefined, usual: number): boolean {
 export interface Baseline {
   readonly subject: Subject;
   readonly status: number;
-  /** Milliseconds, for the message and its answer alone. */
-  readonly time: number;
   /** All that the message may have, credentials too. */
   readonly lines: readonly Line[];
 }
@@ -67,18 +65,9 @@ export class Baselines {
     throw new Withheld('does not apply to this device');
   }
 
-  has(name: string): boolean {
-    return typeof this.#known.get(subjectNamed(name) as Subject) === 'object';
-  }
-
-  timeOf(name: string): number {
-    return this.has(name) ? this.of(name).time : 0;
-  }
-
   /** Plays a subject with a change. */
   async play(name: string, trial: Trial, change: Change): Promise<Exchange | undefined> {
-    const { subject, status, time } = this.of(name);
-    trial.usualTime = time;
+    const { subject, status } = this.of(name);
     const exchange = await subject.play({ rig: this.#rig, trial, change, onlyRings: status < 200 });
     trial.status = exchange?.status;
     trial.foundBusy = isBusy(trial.status, status);
@@ -92,7 +81,7 @@ export class Baselines {
     if (now !== status) throw new Unserved(`A valid ${name} gets ${now ?? 'no answer'}, and at first got ${status}.`);
   }
 
-  /** Twice, since the first time meets the challenge, and caches that are cold. */
+  /** Twice, since the first time shows the challenge, and whether the call only rings. */
   async #find(subject: Subject): Promise<Baseline | string> {
     let found: Baseline | undefined;
     const play = async (trial: Trial): Promise<void> => {
@@ -100,8 +89,7 @@ export class Baselines {
       const onlyRings = (found?.status ?? 200) < 200;
       const { status } = (await subject.play({ rig, trial, change: UNCHANGED, onlyRings })) ?? {};
       if (status === undefined || status === 100 || !trial.specimen) throw new Unserved('A valid one gets no answer.');
-      const time = rig.session.clock.now() - trial.begunAt;
-      found = { subject, status, time: Math.min(time, found?.time ?? time), lines: trial.specimen.lines };
+      found = { subject, status, lines: trial.specimen.lines };
     };
     try {
       await this.#measure(play);

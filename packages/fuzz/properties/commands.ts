@@ -87,13 +87,13 @@ function modify(request: (call: Call, rig: Rig) => Request): Act {
   };
 }
 
-async function cancel({ phase }: Model, { rig, trial, call }: Real): Promise<void> {
+async function cancel({ phase }: Model, { rig, call }: Real): Promise<void> {
   if (!call.invite) {
     const change = { ...UNCHANGED, refusal: refusing('cancels nothing', 'RFC 3261 §9.2', 'SHOULD') };
     return void (await call.dialog.ask({ method: 'CANCEL' }, { ...BRIEFLY, change }));
   }
   const { status } = await call.cancel();
-  if (isSuccess(status) && phase !== 'ended') await rig.waits.forProgress(trial, () => !!call.invite?.final);
+  if (isSuccess(status) && phase !== 'ended') await rig.waits.forProgress(() => !!call.invite?.final);
 }
 
 async function acknowledge(_: Model, { call }: Real): Promise<void> {
@@ -129,7 +129,7 @@ async function actAsCallee(act: 'answer' | 'end', { rig, trial, call }: Real): P
   trial.callee = 'answer';
   if (act === 'answer') rig.callee.respond(leg, 200);
   else await rig.callee.end(leg);
-  await rig.waits.forProgress(trial, () => (act === 'end' && call.isAnswered ? call.hungUp : !!call.invite?.final));
+  await rig.waits.forProgress(() => (act === 'end' && call.isAnswered ? call.hungUp : !!call.invite?.final));
 }
 
 class Command implements fc.AsyncCommand<Model, Real> {

@@ -97,7 +97,7 @@ function response(status: number): Subject {
     await rig.waits.forLife(trial);
     if (leg.state === 'ringing') rig.callee.respond(leg, 200);
     const isAnswered = (): boolean => invite?.final !== undefined;
-    await (trial.unpredictable ? rig.waits.forProgress(trial, isAnswered) : rig.waits.forDuty(trial, isAnswered));
+    await (trial.unpredictable ? rig.waits.forProgress(isAnswered) : rig.waits.forDuty(trial, isAnswered));
     return invite;
   };
   const own = status === 200 ? /^(?:start|Via|Record-Route|Contact|sdp\.[cm])/ : /^(?:start|Warning|RSeq)/;

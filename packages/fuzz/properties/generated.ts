@@ -105,7 +105,6 @@ export class Generated implements Property<GeneratedCase> {
   async run(each: GeneratedCase, trial: Trial): Promise<void> {
     const rig = this.#rig;
     const change = { manner: 'odd', write: (lines: readonly Line[]) => ({ text: laidOver(lines, each) }) } as const;
-    trial.usualTime = this.#baselines.timeOf(each.method === 'INVITE' ? 'INVITE' : CONTROL);
     const request = { method: each.method, headers: [contactOf(rig)] };
     trial.status = (await playRequest({ rig, trial, change, onlyRings: false }, request)).status;
   }

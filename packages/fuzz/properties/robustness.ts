@@ -1,19 +1,20 @@
 import type { FuzzCoverage } from '#core';
 import fc from 'fast-check';
 import { applyEdit, describeEdit, type Edit } from '../message/edit.ts';
-import { fieldsOf, type Field } from '../message/fields.ts';
-import { chosen, START, write, type Line } from '../message/lines.ts';
-import { editsOf, MUTATIONS, type Depth, type Mutation } from '../message/mutations.ts';
+import { fieldsOf } from '../message/fields.ts';
+import { chosen, write, type Line } from '../message/lines.ts';
+import { editsOf, MUTATIONS, type Mutation } from '../message/mutations.ts';
 import { randomEdit } from '../message/random-edits.ts';
 import type { Change } from '../wire/change.ts';
 import { MAX_CSEQ } from '../wire/dialog.ts';
 import type { Rig } from '../wire/rig.ts';
 import type { Trial } from '../wire/trial.ts';
 import { Withheld } from '../wire/verdict.ts';
-import { SUBJECTS, type Baseline, type Baselines } from './baselines.ts';
+import { SUBJECTS, type Baselines } from './baselines.ts';
 import { sampled, Tally, type Property, type Shrinking } from './property.ts';
 import { refusalOf, strays } from './refusals.ts';
 import { fewest, needed } from './shrinking.ts';
+import { spotsOf, type Spot } from './spots.ts';
 
 export interface MutationCase {
   readonly property: 'robustness';
@@ -23,14 +24,6 @@ export interface MutationCase {
   /** Absent only while shrinking checks that the mutation is what matters. */
   readonly edit?: Edit | undefined;
   readonly without?: readonly string[] | undefined;
-}
-
-interface Spot {
-  readonly subject: string;
-  readonly line: Line;
-  readonly field: Field;
-  readonly mutation: Mutation;
-  readonly depth: Depth;
 }
 
 /** Without one of these, a message is malformed in a second way. */
@@ -71,8 +64,7 @@ export class Robustness implements Property<MutationCase> {
     );
     const usable = await this.#baselines.usable(subjects, note);
     if (only) return;
-    const seen = new Set<string>();
-    this.#spots = usable.flatMap((baseline) => this.#spotsOf(baseline, seen));
+    this.#spots = spotsOf(usable);
     for (const { subject, field, mutation } of this.#spots) this.#tally.add(`${subject} ${field.name}`, mutation, 0);
   }
 
@@ -177,26 +169,5 @@ export class Robustness implements Property<MutationCase> {
         return field && { text: applyEdit(lines, field, edit) };
       },
     };
-  }
-
-  /** A field gets all edits of each class once outside a dialog and once inside. Where it comes again, the harshest. */
-  #spotsOf({ subject, lines }: Baseline, seen: Set<string>): Spot[] {
-    const { name, inDialog, own, onlyOwn } = subject;
-    return lines
-      .filter((line) => line.text !== '' && (!onlyOwn || own?.test(line.name)))
-      .flatMap((line) => fieldsOf(line).map((field) => ({ line, field })))
-      .flatMap(({ line, field }) => {
-        const key = `${inDialog} ${field.name}`;
-        const isCore = name === 'INVITE' && line.group === undefined && (line.name === START || !line.inBody);
-        const depth = isCore ? 2 : !seen.has(key) || own?.test(line.name) ? 1 : 0;
-        seen.add(key);
-        return MUTATIONS.filter((mutation) => editsOf(mutation, field, line, 0).length > 0).map((mutation): Spot => ({
-          subject: name,
-          line,
-          field,
-          mutation,
-          depth,
-        }));
-      });
   }
 }

@@ -94,10 +94,9 @@ export class Sequences implements Property<SequenceCase> {
     const rig = this.#rig;
     const model: Model = { phase: 'no call', owesPrack: false, hasCallee: rig.target.role !== 'ua', met: [] };
     const real: Real = { rig, trial, call: new Call(rig, trial, rig.answering) };
-    const { status, time } = this.#baselines.of(CONTROL);
+    const { status } = this.#baselines.of(CONTROL);
     this.#met.set(trial, model.met);
-    trial.usualTime = time;
-    trial.begin();
+    trial.hasBegun = true;
     await fc.asyncModelRun(
       () => ({ model, real }),
       commands.flatMap((name) => COMMANDS.get(name) ?? []),

@@ -27,6 +27,7 @@ export class Exchange {
   /** It has come to our callee, through a proxy. */
   passedOn = false;
   isProbe = false;
+  sentAt = 0;
   flow: Flow | undefined;
   repeats: Retransmitter | undefined;
   onResponse: ((response: SipMessage) => void) | undefined;
@@ -55,7 +56,7 @@ export class Exchange {
   fit(response: SipMessage): number {
     const sameBranch = response.via?.branch === this.sent.via?.branch;
     const sameMethod = response.cseq?.method === this.sent.cseq?.method;
-    if (!this.change || this.change.manner === 'plain') return sameBranch && sameMethod ? 8 : 0;
+    if (!this.isOdd) return sameBranch && sameMethod ? 8 : 0;
     return (
       1 + 4 * Number(sameBranch) + 2 * Number(sameMethod) + Number(response.cseq?.number === this.sent.cseq?.number)
     );

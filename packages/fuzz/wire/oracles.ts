@@ -26,11 +26,14 @@ function errorsOf({ problems }: { readonly problems: readonly Problem[] }): Prob
 }
 
 /** A device may repeat what is wrong with our own messages, and may give up on one that it cannot read. */
-function isEcho(problem: Problem, trial: Trial): boolean {
+function isEcho(problem: Problem, trial: Trial, response: SipMessage): boolean {
   const subject = subjectOf(problem);
+  if (NEVER_COPIED.test(subject)) return false;
+  // It may be the repeat of an answer to any case that was cut short.
+  if (!response.bytes.includes(trial.token)) return true;
   const sources = new Set([subject, ...(SOURCES[subject] ?? [])]);
   return trial.exchanges.some(({ isOdd, sent, change }) => {
-    if (!isOdd || NEVER_COPIED.test(subject)) return false;
+    if (!isOdd) return false;
     if (sources.has(headerOf({ name: change?.line ?? '' }))) return true;
     return errorsOf(sent).some((own) => sources.has(subjectOf(own)) || LACKS_COPIED.test(problem.message));
   });
@@ -65,7 +68,10 @@ export function judgeResponse(
 ): void {
   // A response that we have spoilt may be passed back.
   if (trial.specimen?.valid.startsWith('SIP/') !== true) {
-    const [error] = [...errorsOf(response).filter((each) => !isEcho(each, trial)), ...sdpErrors(response, trial)];
+    const [error] = [
+      ...errorsOf(response).filter((each) => !isEcho(each, trial, response)),
+      ...sdpErrors(response, trial),
+    ];
     if (error) trial.blame(malformed(error, `In its ${response.summary}`));
   }
   if (!exchange?.change?.refusal || exchange.passedOn || exchange.change.refusal.by === 'proxy') return;
@@ -77,7 +83,8 @@ export function judgeResponse(
 export function judgePassedOn(trial: Trial, request: SipMessage): void {
   const latest = trial.exchanges.findLast(({ change }) => change !== undefined);
   for (const exchange of trial.exchanges) {
-    const isSure = request.method === exchange.sent.method && request.bytes.includes(exchange.branch);
+    if (request.method !== exchange.sent.method) continue;
+    const isSure = request.bytes.includes(exchange.branch);
     if (isSure || (exchange === latest && !exchange.final)) exchange.passedOn = true;
     if (isSure && exchange.change?.refusal?.by !== 'answerer') blameForServing(trial, exchange, 'passed on');
   }

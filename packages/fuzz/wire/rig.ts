@@ -100,7 +100,7 @@ export class Rig extends Actor {
   }
 
   newTrial(patient = false): Trial {
-    const trial = new Trial(`${this.#prefix}${++this.#count}z`, patient, this.session.clock);
+    const trial = new Trial(`${this.#prefix}${++this.#count}z`, patient);
     this.#trials.set(trial.token, trial);
     this.#trials.delete(`${this.#prefix}${this.#count - REMEMBERED_TRIALS}z`);
     return (this.#current = trial);
@@ -116,6 +116,7 @@ export class Rig extends Actor {
     const { isOdd, change, flow: used } = beside ?? exchange;
     const isApart = (change?.manner ?? 'plain') !== 'plain';
     trial.exchanges.push(exchange);
+    exchange.sentAt = this.session.clock.now();
     this.record(trial, port, 'sent', exchange.sent);
     void (isApart ? port.sendApart({ text, cuts }, used) : port.send(text)).then((flow) => (exchange.flow = flow));
     if (port.transport !== 'udp' || isOdd || exchange.method === 'ACK' || trial.closed) return;
@@ -181,6 +182,7 @@ export class Rig extends Actor {
     } else {
       const exchange = message.isResponse ? trial.exchangeOf(message) : undefined;
       judgeResponse(trial, exchange, message, this.target);
+      if (exchange && token !== undefined) this.waits.learnFrom(exchange, message);
       exchange?.take(message);
     }
     this.changed();

@@ -1,4 +1,4 @@
-import type { Clock, MessageEntry } from '#core';
+import type { MessageEntry } from '#core';
 import { MAGIC_COOKIE, type SipMessage } from '#sip';
 import { MAX_BYTES } from '../message/edit.ts';
 import { chosen, write, type Line, type Written } from '../message/lines.ts';
@@ -31,36 +31,24 @@ export class Trial {
   readonly verdicts: Verdict[] = [];
   readonly messages: MessageEntry[] = [];
   specimen: Specimen | undefined;
-  /** When the case's own message was last sent. All before that is set-up. */
-  begunAt = Infinity;
+  /** More than its set-up has been sent. */
+  hasBegun = false;
   /** The answer to the case's message. */
   status: number | undefined;
   /** That answer may say nothing of the message. */
   foundBusy = false;
-  /** Milliseconds that the valid message takes to be answered. */
-  usualTime = 0;
   /** What our callee does with a new call. */
   callee: 'answer' | 'ring' = 'answer';
   /** The device has been asked to do things of its own accord, or has been sent a response that it may pass on. */
   unpredictable = false;
   closed = false;
   onLateVerdict: ((verdict: Verdict) => void) | undefined;
-  readonly #clock: Clock;
   #names = 0;
   #records = true;
 
-  constructor(token: string, patient: boolean, clock: Clock) {
-    this.#clock = clock;
+  constructor(token: string, patient: boolean) {
     this.token = token;
     this.patient = patient;
-  }
-
-  get hasBegun(): boolean {
-    return this.begunAt < Infinity;
-  }
-
-  begin(): void {
-    this.begunAt = this.#clock.now();
   }
 
   /** It ends in a letter, so that to alter its last character does not make it the next one. */
@@ -80,7 +68,7 @@ export class Trial {
     if (sent.text.length > MAX_BYTES) throw new Withheld('would not fit a datagram');
     if (change.manner !== 'plain' && strangersIn(sent.text, valid).length > 0)
       throw new Withheld("might name somebody else's address");
-    this.begin();
+    this.hasBegun = true;
     return (this.specimen = { lines, valid, sent });
   }
 

@@ -1,4 +1,5 @@
 import { Activity, formatDuration } from '#core';
+import type { SipMessage } from '#sip';
 import type { Change } from './change.ts';
 import { Dialog } from './dialog.ts';
 import type { Exchange } from './exchange.ts';
@@ -14,6 +15,8 @@ const STALL = 1000;
 const SUSPICION = 100;
 /** A patient trial's waits: for an odd request, and for a legal one, which is also repeated. */
 const PATIENCE = { odd: 300, legal: 1600 };
+/** No quick trial waits longer for what may never come. */
+const LONGEST_GRACE = 250;
 const HEALTH_INTERVAL = 250;
 
 function clamp(value: number, low: number, high: number): number {
@@ -30,6 +33,8 @@ export class Waits {
   dirty = true;
   probe: 'OPTIONS' | 'BYE';
   readonly #rig: Rig;
+  /** Running means of how long the first and the final response to each method take. */
+  readonly #times = new Map<string, number>();
   #roundTrip = 1;
 
   constructor(rig: Rig) {
@@ -41,6 +46,14 @@ export class Waits {
   async until(isDone: () => boolean, milliseconds: number): Promise<boolean> {
     const rig = this.#rig;
     return (await new Activity(rig, milliseconds, rig.releasing).until(() => isDone() || undefined)) ?? false;
+  }
+
+  /** Is given each response before its exchange is. Late ones count too, so a slow device is soon waited for. */
+  learnFrom({ method, sentAt, status, final }: Exchange, response: SipMessage): void {
+    const time = Math.min(this.#rig.session.clock.now() - sentAt, LONGEST_GRACE);
+    const learn = (key: string): void => void this.#times.set(key, this.#usual(key) + (time - this.#usual(key)) / 8);
+    if (status === undefined) learn(`first ${method}`);
+    if (!final && response.status >= 200) learn(`final ${method}`);
   }
 
   async pause(milliseconds: number): Promise<void> {
@@ -61,16 +74,15 @@ export class Waits {
     const isOver = (): boolean => isDone() || (exchange.flow?.open === false && exchange.status === undefined);
     if (manner === 'plain') return void (await this.forDuty(trial, isDone));
     if (trial.patient) await this.forDuty(trial, isOver, PATIENCE[manner] + 4 * this.#roundTrip);
-    else if (!(await this.until(() => isHeard() || isOver(), clamp(2 * trial.usualTime, 1, 50 + this.#roundTrip))))
-      await this.forLife(trial);
+    else if (!(await this.until(() => isHeard() || isOver(), this.#graceFor(exchange)))) await this.forLife(trial);
     if (!isHeard()) return;
     if (manner === 'legal') await this.forDuty(trial, isDone);
-    else await this.forProgress(trial, isDone);
+    else await this.forProgress(isDone, exchange.method);
   }
 
   /** Waits a little for what an odd message may or may not bring about. */
-  forProgress(trial: Trial, isDone: () => boolean): Promise<boolean> {
-    return this.until(isDone, clamp(5 * trial.usualTime, 25, 250) + 2 * this.#roundTrip);
+  forProgress(isDone: () => boolean, method = 'INVITE'): Promise<boolean> {
+    return this.until(isDone, clamp(5 * this.#usual(`final ${method}`), 15, LONGEST_GRACE) + 2 * this.#roundTrip);
   }
 
   /** Throws unless the device answers a probe. */
@@ -109,6 +121,14 @@ export class Waits {
       ailment = await health?.();
     }
     if (first !== undefined) this.#stalled(trial, `Its health check failed for a while: ${first}.`);
+  }
+
+  #usual(key: string): number {
+    return this.#times.get(key) ?? this.#roundTrip;
+  }
+
+  #graceFor({ method }: Exchange): number {
+    return clamp(2 * this.#usual(`first ${method}`), 1, LONGEST_GRACE);
   }
 
   #stalled(trial: Trial, detail: string): void {
