@@ -55,6 +55,7 @@ const TEXTS: ReadonlySet<string> = new Set(['tag', 'branch', 'username', 'nonce'
 function kindOf(part: string, text: string): Kind {
   if (part === 'user' || part === 'host' || part === 'port') return part;
   if (part === 'maddr' || part === 'received') return 'host';
+  if (part === 'rport') return 'port';
   return /^\d+(?:\.\d+)?$/.test(text) && !TEXTS.has(part) ? 'number' : 'text';
 }
 

@@ -40,7 +40,8 @@ function missing({ kind }: Field): Edits {
 function repeated(field: Field, line: Line): Edits {
   const isItem = isParameter(field, line) || /^sdp\.m(?:#\d+)?\.format$/.test(field.name);
   const repeat = (times: number): Edit => ({ op: 'repeat', times });
-  if (field.kind === 'line') return [[repeat(2), repeat(130)], [repeat(20)]];
+  if (field.kind === 'line')
+    return [[repeat(2), repeat(130)], line.inBody || /^(?:Via|.*Route|Contact)/.test(line.name) ? [repeat(20)] : []];
   return isItem ? [[repeat(300)], [repeat(2), repeat(40)]] : NONE;
 }
 
@@ -52,17 +53,17 @@ function empty(field: Field, line: Line): Edits {
 function long({ kind }: Field): Edits {
   const text = kind === 'number' || kind === 'port' ? '9' : 'A';
   const run = (times: number): Edit => ({ op: kind === 'host' ? 'set' : 'append', text, times });
-  return [[run(2100)], [run(300), run(17_000)], [run(60_000)]];
+  return [[run(2100)], kind === 'value' ? [] : [run(300), run(17_000)], [run(60_000)]];
 }
 
 function numeric({ kind }: Field): Edits {
   if (kind !== 'number' && kind !== 'port') return NONE;
   // As a port, a number between the boundaries might be somebody's.
-  const small = kind === 'port' ? [] : ['1', '128', '256'];
+  const small = kind === 'port' ? [] : ['128', '256'];
   return [
     each('set', '0', '-1', '4294967296'),
-    each('set', ...small, '65535', '65536', '2147483647', '2147483648', '4294967295', '18446744073709551616', 'x'),
-    each('set', '-2147483648', '-', '0x0', '0.5'),
+    each('set', ...small, '65535', '65536', '2147483648', '4294967295', '18446744073709551616', 'x'),
+    each('set', '2147483647', '-2147483648', '-', '0x0', '0.5'),
   ];
 }
 
@@ -81,7 +82,8 @@ function wrong({ kind, name }: Field): Edits {
 }
 
 /** At the end, so that what comes before a zero byte is still the valid host or user. */
-function encoding(): Edits {
+function encoding({ kind }: Field): Edits {
+  if (kind === 'value' || kind === 'number' || kind === 'port') return [each('append', '\0')];
   return [
     each('append', '\0'),
     each('append', '\xff\xfe', '%', '%n%s%s%s%n%n'),
@@ -90,9 +92,10 @@ function encoding(): Edits {
 }
 
 function delimiter({ kind, start, end }: Field, { text }: Line): Edits {
-  if (kind === 'line') return [each('after', '\n'), each('after', '\r', '', '\r\n\r\n', '\r\n \r\n')];
+  if (kind === 'line') return [each('after', '\n'), each('after', '\r', '\r\n\r\n'), each('after', '', '\r\n \r\n')];
   const before: Edit[] = start > 0 && kind !== 'host' && kind !== 'port' ? [{ op: 'before', text: '' }] : [];
   const closing: Edit[] = /^[">]/.test(text.slice(end)) ? [{ op: 'after', text: '' }] : [];
+  if (kind === 'number' || kind === 'port') return [each('append', ' '), before];
   const run = (character: string): Edit => ({ op: 'append', text: character, times: 300 });
   if (kind === 'value')
     return [

@@ -17,6 +17,12 @@ export interface Spot {
 const ACTED_ON =
   /^(?:[\w-]+|sdp\.[cm]|Via\.branch|(?:From|To)\.tag|CSeq\.\w+|start\.user|sdp\.m\.(?:port|format)|\S*Authorization\.response|(?:Call-ID|Contact|Content-\w+|Max-Forwards|(?:Proxy-)?Require)\.value|Content-Type\.\w+)$/;
 
+const CORE =
+  /^(?:start\.(?:method|user|host)|Via\.(?:host|port|branch)|(?:From|Contact)\.(?:display|user|host|tag)|To\.user|Call-ID\.value|CSeq\.\w+|Content-Length\.value)$/;
+/** A device compares these with a few words, or passes over them. */
+const KEYWORD =
+  /\.(?:scheme|protocol|network|family)$|^sdp\.(?:[tr]|c#2)(?:\.|$)|^(?:Via#2|Diversion|Alert-Info|Referred-By|Path)\./;
+
 /** The other codecs of the plain offer add no field to the first. */
 function isMoreOfTheSame({ name, group }: Line): boolean {
   return group === undefined && name.startsWith('sdp.rtpmap#');
@@ -25,10 +31,10 @@ function isMoreOfTheSame({ name, group }: Line): boolean {
 /** Nothing, for a field that has been tried enough in the subjects before. */
 function depthOf(subject: Subject, line: Line, field: Field, isNew: boolean): Depth | undefined {
   const isPlain = line.group === undefined;
-  if (subject.name === 'INVITE') return isPlain && !line.inBody && !line.name.endsWith('Authorization') ? 2 : 1;
-  if (subject.own?.test(line.name)) return 1;
+  if (subject.name === 'INVITE' && isPlain && CORE.test(field.name)) return 2;
+  if (subject.own?.test(line.name)) return KEYWORD.test(field.name) ? 0 : 1;
   if (subject.onlyOwn) return undefined;
-  if (isNew) return isPlain || !line.inBody ? 1 : 0;
+  if (isNew) return KEYWORD.test(field.name) || (subject.inDialog && !isPlain && line.inBody) ? 0 : 1;
   return ACTED_ON.test(field.name) ? 0 : undefined;
 }
 

@@ -36,8 +36,10 @@ export async function playRequest({ rig, trial, change, onlyRings }: Play, reque
   if (request.method === 'INVITE')
     return new Call(rig, trial, rig.answering).dial(request, { change, enough: (each) => onlyRings && each.isRinging });
   const { caller } = rig;
+  // Anybody may watch their own mailbox.
+  const to = request.method === 'SUBSCRIBE' && rig.target.role !== 'ua' ? caller.uri : rig.answering;
   if (request.method !== 'REGISTER')
-    return new Dialog(rig, trial, caller, Dialog.identityOf(trial, caller, rig.answering)).ask(request, { change });
+    return new Dialog(rig, trial, caller, Dialog.identityOf(trial, caller, to)).ask(request, { change });
   const dialog = registrar(rig, trial, caller);
   const exchange = await dialog.ask(request, { change });
   caller.binding = undefined;

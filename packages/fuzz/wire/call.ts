@@ -38,6 +38,8 @@ export class Call {
   readonly #acks = new Map<string, string>();
   #key: string | undefined;
   #cancelled = false;
+  /** A valid CANCEL has the odd one's branch, and so may only be taken for its repeat (RFC 3261 §17.2.3). */
+  #cancelIsSpent = false;
   /** Whatever is answered from now on is hung up at once. */
   #ended = false;
   #version = 0;
@@ -86,11 +88,12 @@ export class Call {
   /** RFC 3261 §9.1. A CANCEL repeats its INVITE as that was sent. */
   cancel(change?: Change, headers?: readonly Row[]): Promise<Exchange> {
     const invite = this.invite as Exchange;
-    this.#cancelled = change === undefined;
+    this.#cancelled = true;
+    this.#cancelIsSpent ||= change?.manner === 'odd';
     if (change)
       return this.dialog.beside(this.#first).ask({ method: 'CANCEL', headers, ...numberingOf(invite) }, { change });
     const exchange = this.#sendBeside(invite, 'CANCEL', invite.sent);
-    const manner = invite.isOdd ? 'odd' : 'plain';
+    const manner = invite.isOdd || this.#cancelIsSpent ? 'odd' : 'plain';
     return this.#rig.waits.forAnswer(this.#trial, exchange, manner, () => !!exchange.final).then(() => exchange);
   }
 
@@ -157,12 +160,16 @@ export class Call {
   async #endRinging(invite: Exchange): Promise<void> {
     // With a spoilt Via, the call may ring although we hear nothing of it.
     if (!invite.provisional && invite.change?.line !== 'Via') return;
-    const cancel = await this.cancel();
-    const isOwed = isSuccess(cancel.status) && (!invite.isOdd || this.#rig.target.role === 'ua');
-    const manner = isOwed && !this.#trial.unpredictable ? 'plain' : 'odd';
-    await this.#rig.waits.forAnswer(this.#trial, invite, manner, () => invite.final !== undefined);
-    if (!invite.final && manner === 'plain')
+    const { waits, target } = this.#rig;
+    const isOver = (): boolean => invite.final !== undefined;
+    const { status } = await this.cancel();
+    const isSure = !this.#cancelIsSpent && !this.#trial.unpredictable && (!invite.isOdd || target.role === 'ua');
+    if (isSuccess(status) && isSure && !(await waits.forDuty(this.#trial, isOver)))
       this.#blame('The CANCEL got a 2xx, and the INVITE never got its final response.', 'RFC 3261 §9.2');
+    else if (isSuccess(status)) await waits.forProgress(isOver);
+    // RFC 3261 §15. Behind any other device, our callee can refuse the call.
+    if (!isOver() && target.role === 'ua' && this.#key !== undefined)
+      await this.ask({ method: 'BYE' }, { manner: 'odd' });
   }
 
   #blame(detail: string, rule: string): void {

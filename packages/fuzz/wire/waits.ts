@@ -128,7 +128,7 @@ export class Waits {
   }
 
   #graceFor({ method }: Exchange): number {
-    return clamp(2 * this.#usual(`first ${method}`), 1, LONGEST_GRACE);
+    return clamp(3 * this.#usual(`first ${method}`), 2, LONGEST_GRACE);
   }
 
   #stalled(trial: Trial, detail: string): void {

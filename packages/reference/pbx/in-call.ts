@@ -26,8 +26,10 @@ async function passMessage(from: Leg, received: sip.Received): Promise<void> {
 /** The requests inside a call that concern more than its leg. False leaves one to the leg. */
 export function takesInCall(board: Switchboard, leg: Leg, received: sip.Received): boolean {
   const { message, dialog, outOfOrder, transaction } = received;
-  if (!transaction || dialog?.session !== 'confirmed' || outOfOrder) return false;
-  if (message.method === 'REFER') takeRefer(board, leg, received).catch(() => leg.hangUp());
+  if (!transaction || dialog?.session !== 'confirmed') return false;
+  // RFC 3261 §12.2.2. A leg by itself would let a BYE pass.
+  if (outOfOrder && message.method !== 'CANCEL') leg.respond(received, sip.statusOf(500));
+  else if (message.method === 'REFER') takeRefer(board, leg, received).catch(() => leg.hangUp());
   else if (message.method === 'MESSAGE') void passMessage(leg, received);
   // RFC 6665 §4.1.3: the PBX subscribes to nothing.
   else if (message.method === 'NOTIFY') leg.respond(received, sip.statusOf(481));
