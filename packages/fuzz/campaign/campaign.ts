@@ -21,6 +21,8 @@ const MAX_FINDINGS = 25;
 const MAX_DEATHS = 5;
 /** How often a case's like is tried again after it could not be confirmed. */
 const MAX_DOUBTS = 3;
+const DEADLY = 'resemble one that brought the device down';
+const FILTERED = 'are left out by only or skip';
 
 export interface CampaignOptions {
   readonly seed: number;
@@ -57,7 +59,10 @@ export class Campaign {
     let previous: string | undefined;
     for (const cases of [(): Iterable<Case> => property.planned(), (): Iterable<Case> => property.random(seed, runs)]) {
       for (const each of cases()) {
-        if (!this.#options.wants(property.nameOf(each))) continue;
+        if (!this.#options.wants(property.nameOf(each))) {
+          this.#leaveOut(FILTERED);
+          continue;
+        }
         if (previous !== undefined && this.cases % CONTROL_INTERVAL === 0) await this.#control(previous);
         if (!(await this.#mayGoOn())) return this.#conclude();
         previous = property.controlOf(each);
@@ -78,7 +83,7 @@ export class Campaign {
   }
 
   async #try(property: Property<Case>, each: Case): Promise<void> {
-    if (this.#ledger.isDeadly(each)) return this.#leaveOut('resemble one that brought the device down');
+    if (this.#ledger.isDeadly(each)) return this.#leaveOut(DEADLY);
     const outcome = await this.#stage.perform(each);
     const { trial, death, unsent, innocent } = outcome;
     if (unsent && !death) return this.#leaveOut(unsent instanceof Withheld ? unsent.message : 'could not be set up');
@@ -178,16 +183,19 @@ export class Campaign {
     await this.#enterAccidents(investigation);
   }
 
-  async #replay({ path, verdict, cases, earlier, shrunk }: SavedFinding): Promise<void> {
+  async #replay({ path, verdict: saved, cases, earlier, original, shrunk }: SavedFinding): Promise<void> {
     const stage = this.#stage;
     const last = cases.at(-1) as Case;
+    const verdict = { ...saved, detail: '', rule: '' };
     for (const each of [...earlier, ...cases]) await stage.propertyOf(each).prepare(() => {}, each);
-    const investigation = new Investigation(stage, { ...verdict, detail: '', rule: '' }, this.#options.shrinkTime);
-    const isOpen = earlier.length > 0 && isFatal({ ...verdict, detail: '', rule: '' });
+    const investigation = new Investigation(stage, verdict, this.#options.shrinkTime);
+    const isOpen = earlier.length > 0 && isFatal(verdict);
     let found = await (isOpen ? investigation.locate([...earlier, ...cases]) : investigation.recurs(cases));
+    const isAsSaved = found !== undefined && !isOpen;
+    if (!found && (original || verdict.cause === 'service')) found = await investigation.recursAlone(original ?? last);
     if (investigation.hasSent) this.cases += 1;
     else stage.rig.warn(`${path} was not replayed: its case does not apply to this device.`);
-    const isSaved = !isOpen && (shrunk || (stage.rig.isDown && !stage.rig.target.restart));
+    const isSaved = isAsSaved && (shrunk || (stage.rig.isDown && !stage.rig.target.restart));
     const located = found;
     if (located && !isSaved) found = await this.#guarded(located, () => investigation.shrink(located));
     if (found) await this.#ledger.enter(found, last, path, isSaved);
@@ -223,7 +231,8 @@ export class Campaign {
   #conclude(): void {
     for (const [reason, count] of this.#unsent) {
       const text = `${count} of the cases ${reason}, and ${count === 1 ? 'was' : 'were'} not sent.`;
-      if (reason === 'could not be set up' || count > this.cases) this.#stage.rig.warn(text);
+      if (reason === 'could not be set up' || (count > this.cases && reason !== FILTERED && reason !== DEADLY))
+        this.#stage.rig.warn(text);
       else this.notes.add(text);
     }
   }

@@ -10,6 +10,8 @@ export interface Finding {
   readonly trial: Trial;
   /** Set while it is not known which case did it: those that came before `cases`. */
   readonly earlier?: readonly Case[] | undefined;
+  /** The case as it was before shrinking, which a half-mended device may still fail. */
+  readonly original?: Case | undefined;
   readonly shrunk?: boolean;
   /** What the reader should know of how sure it is. */
   readonly remark?: string | undefined;

@@ -33,7 +33,9 @@ export class Investigation {
   async recurs(cases: readonly Case[], linger: number = this.#linger): Promise<Finding | undefined> {
     const stage = this.#stage;
     if (!this.#canGoOn) return undefined;
-    if (stage.rig.isDown) await stage.restart();
+    // What earlier tries have used up would be counted to these cases.
+    const mayBeWorn = this.#verdict.cause === 'service' && cases.length > 1 && stage.rig.target.restart !== undefined;
+    if (stage.rig.isDown || mayBeWorn) await stage.restart();
     let last: { readonly outcome: Outcome; readonly count: number } | undefined;
     let end: Outcome | undefined;
     for (const [index, each] of cases.entries()) {
@@ -52,6 +54,13 @@ export class Investigation {
     return verdict && { ...found, verdict };
   }
 
+  /** As `recurs`. A case that uses something up is sent until that is gone. */
+  async recursAlone(each: Case): Promise<Finding | undefined> {
+    const once = await this.recurs([each]);
+    if (once || this.#verdict.cause !== 'service') return once;
+    return this.recurs(Array.from({ length: MOST_REPEATS }, () => each));
+  }
+
   /** For a fault that the device survives. The valid message goes first, to show that nothing else has changed. */
   async confirm(each: Case): Promise<Finding | undefined> {
     this.#stage.rig.caller.forgetChallenges();
@@ -68,9 +77,7 @@ export class Investigation {
     const latest = suspects.slice(-SUSPECTS_ALONE).toReversed();
     const [last] = latest;
     if (!last) return undefined;
-    let found = await this.recurs([last]);
-    if (this.#verdict.cause === 'service' && suspects.length > 1)
-      found ??= await this.recurs(Array.from({ length: MOST_REPEATS }, () => last));
+    let found = await this.recursAlone(last);
     for (const each of latest.slice(1)) found ??= await this.recurs([each], BRIEF_LINGER);
     return found ?? (suspects.length > 1 ? this.recurs(suspects) : undefined);
   }
@@ -84,11 +91,12 @@ export class Investigation {
       best = found ?? best;
       next = candidates.next(found !== undefined);
     }
-    if (next.done) return { ...best, shrunk: true };
+    const original = best === finding ? undefined : finding.cases.at(-1);
+    if (next.done) return { ...best, original, shrunk: true };
     // The last one tried may be the check that leaves the mutation out.
     const isWhole = best.cases.every((each) => each.property !== 'robustness' || each.edit);
     const remark = this.#canGoOn ? 'Shrinking ran out of time (fuzz.shrinkTime).' : finding.remark;
-    return { ...(isWhole ? best : finding), remark };
+    return { ...(isWhole ? best : finding), original, remark };
   }
 
   get #canGoOn(): boolean {

@@ -21,6 +21,7 @@ export interface SavedFinding {
   readonly verdict: Pick<Verdict, 'fault' | 'cause'>;
   readonly cases: readonly Case[];
   readonly earlier: readonly Case[];
+  readonly original: Case | undefined;
   readonly shrunk: boolean;
 }
 
@@ -30,7 +31,7 @@ export function messageFileOf(path: string): string {
 
 /** One case and one fault have one file, however often they are found. */
 export function pathFor(folder: string, name: string, { fault, cause }: Verdict): string {
-  const words = name.replace(/[^\w.]+/g, '-').slice(0, 80);
+  const words = (name.match(/\w+(?:\.\w+)*/g) ?? []).join('-').slice(0, 80);
   const hash = createHash('sha256')
     .update(`${name} ${cause === 'life' ? '' : fault} ${cause}`)
     .digest('hex');
@@ -38,9 +39,9 @@ export function pathFor(folder: string, name: string, { fault, cause }: Verdict)
 }
 
 export async function save(path: string, finding: Finding, about: object, message: string): Promise<void> {
-  const { verdict, cases, earlier = [], shrunk = false } = finding;
+  const { verdict, cases, earlier = [], original, shrunk = false } = finding;
   const { fault, cause } = verdict;
-  const head = JSON.stringify({ format: FORMAT, ...about, fault, cause, shrunk }, undefined, 2).slice(0, -2);
+  const head = JSON.stringify({ format: FORMAT, ...about, fault, cause, shrunk, original }, undefined, 2).slice(0, -2);
   const list = (items: readonly Case[]): string =>
     `[${items.map((each) => `\n    ${JSON.stringify(each)}`).join()}\n  ]`;
   await mkdir(dirname(path), { recursive: true });
@@ -51,13 +52,16 @@ export async function save(path: string, finding: Finding, about: object, messag
 }
 
 function mistakeIn(data: Record<string, unknown>): string | undefined {
-  const { format, fault, cause, cases, earlier = [] } = data;
+  const { format, fault, cause, cases, earlier = [], original } = data;
   if (typeof format === 'number' && format > FORMAT) return `it has format ${format}. Upgrade Offhook`;
   if (format !== FORMAT || typeof fault !== 'string' || typeof cause !== 'string') return 'it is no finding';
   if (!Array.isArray(cases) || !Array.isArray(earlier) || cases.length === 0) return 'it has no list of cases';
   if (cases.length + earlier.length > MAX_CASES) return `it has more than ${MAX_CASES} cases`;
-  const wrong = [...cases, ...earlier].findIndex((each) => !isCase(each));
-  return wrong < 0 ? undefined : `its case ${wrong + 1} is none that this release can send`;
+  for (const [key, list] of Object.entries({ cases, earlier, original: original === undefined ? [] : [original] })) {
+    const wrong = list.findIndex((each) => !isCase(each));
+    if (wrong >= 0) return `its case ${wrong + 1} in "${key}" is none that this release can send`;
+  }
+  return undefined;
 }
 
 /** `path` may be that of either file. */
@@ -72,12 +76,12 @@ export async function load(path: string): Promise<SavedFinding> {
   }
   const mistake = mistakeIn(data);
   if (mistake !== undefined) throw new UsageError(`Cannot replay ${own}: ${mistake}.`);
-  const { fault, cause, cases, earlier = [], shrunk } = data as unknown as SavedFinding & Verdict;
+  const { fault, cause, cases, earlier = [], original, shrunk } = data as unknown as SavedFinding & Verdict;
   // Equal cases are one case, many times.
   const [first] = cases;
   const isRepeated = cases.every((each) => JSON.stringify(each) === JSON.stringify(first));
   const listed = isRepeated ? cases.map(() => first as Case) : cases;
-  return { path: own, verdict: { fault, cause }, cases: listed, earlier, shrunk: shrunk === true };
+  return { path: own, verdict: { fault, cause }, cases: listed, earlier, original, shrunk: shrunk === true };
 }
 
 export async function loadAll(folder: string): Promise<SavedFinding[]> {

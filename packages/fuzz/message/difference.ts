@@ -3,9 +3,9 @@ import { CRLF } from './lines.ts';
 const LONGEST_LINE = 400;
 const MOST_LINES = 12;
 
-/** `AAAA…` as `A{×300}`. */
+/** `AAAA…` as `{A ×300}`. */
 function abridged(line: string): string {
-  const short = line.replace(/(.{1,60}?)\1{11,}/gs, (run, unit: string) => `${unit}{×${run.length / unit.length}}`);
+  const short = line.replace(/(.{1,60}?)\1{11,}/gs, (run, unit: string) => `{${unit} ×${run.length / unit.length}}`);
   return short.length > LONGEST_LINE ? `${short.slice(0, LONGEST_LINE)}… (${line.length} bytes)` : short;
 }
 
@@ -30,5 +30,6 @@ export function differenceOf(valid: string, changed: string): string[] {
     const left = [...others];
     return lines.filter((line) => !left.includes(line) || !left.splice(left.indexOf(line), 1));
   };
-  return [...marked('-', beyond(before, after)), ...marked('+', beyond(after, before))];
+  const lines = [...marked('-', beyond(before, after)), ...marked('+', beyond(after, before))];
+  return lines.length === 0 && changed !== valid ? ['(the same lines, in another order)'] : lines;
 }

@@ -1,5 +1,5 @@
 import { compactName, isListHeader } from '#sip';
-import { headerOf, offsetOf, START, write, type Line, type Written } from './lines.ts';
+import { encoded, headerOf, offsetOf, START, write, type Line, type Written } from './lines.ts';
 
 /** The line in another spelling that means the same. One that does not apply leaves it as it is. */
 type Respell = (text: string, header: string) => string;
@@ -9,6 +9,7 @@ const NAME = /^([\w-]+)([ \t]*:[ \t]*)/;
 const ENCLOSED = /("(?:[^"\\]|\\.)*"|<[^>]*>)/;
 const STRUCTURED = /^(?:Via|From|To|Contact|CSeq|RAck|Content-Type|Allow|Accept|Supported|Event|\S*Authorization)$/;
 const NUMERIC = /^(?:CSeq|Content-Length|Max-Forwards|Expires)$/;
+const AWKWARD_NAME = encoded(String.raw`"Zoë \"O, <x>;tag=y \\"`);
 const ADDRESSES = /^(?:start|From|To|Contact)$/;
 
 function only(headers: RegExp, respell: (text: string) => string): Respell {
@@ -40,12 +41,14 @@ const RESPELLINGS = {
     text.replace(/(?<=sips?:)[a-z\d](?=[^@\s>]*@)/i, (first) => `%${first.charCodeAt(0).toString(16)}`),
   ),
   'scheme case': only(ADDRESSES, (text) => text.replace(/(?<=[< ])sips?(?=:)/, upperCase)),
-  // RFC 3261 §20.10, §25.1
+  // RFC 3261 §20.10, §25.1. No device may judge a request by a display name.
+  'awkward name': only(ADDRESSES, (text) => text.replace(/: (?:"[^"]*" )?</, () => `: ${AWKWARD_NAME} <`)),
   'unquoted name': only(ADDRESSES, (text) => text.replace(/"([\w ]+)" </, '$1 <')),
   'quoted pair': only(ADDRESSES, (text) => text.replace(/: "(?=\w)/, ': "\\')),
-  'no brackets': only(/^(?:From|To)$/, (text) => text.replace(/: (?:"[^"]*" )?<([^;,?>]*)>/, ': $1')),
+  'no brackets': only(/^(?:From|To)$/, (text) => text.replace(/: (?:"[\w ]*" )?<([^;,?>]*)>/, ': $1')),
   'leading zeros': only(NUMERIC, (text) => text.replace(/: (?=\d)/, ': 00')),
   // RFC 3261 §7.3.1
+  'unknown parameter': only(/^(?:Via|From|To|Contact)$/, (text) => `${text};x-fuzz="a;b, \\"c"`),
   'parameter case': inValue(/^(?:Via|From|To|Contact|\S*Authorization)$/, (bare) =>
     bare.replace(/[\w-]+(?==)|(?<=;)[\w-]+$/g, upperCase),
   ),
@@ -66,6 +69,7 @@ const RESPELLINGS = {
   'tight colon': inName((name) => `${name}:`),
   'spaced colon': inName((name) => `${name} \t:  \t`),
   'folded value': inName((name, colon) => `${name}${colon.trimEnd()}\r\n `),
+  'folded by tab': inName((name, colon) => `${name}${colon.trimEnd()}\r\n\t`),
 } satisfies Record<string, Respell>;
 
 /** The order of headers of different names means nothing (RFC 3261 §7.3.1), nor where a stream is cut (§18.3). */

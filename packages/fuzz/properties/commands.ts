@@ -82,8 +82,8 @@ function modify(request: (call: Call, rig: Rig) => Request): Act {
     if (method === 'REFER' && (status ?? 0) < 300) trial.unpredictable = true;
     if (phase !== 'ended' || !isSuccess(status) || wasUnpredictable || rig.target.role === 'proxy') return;
     if (!(await call.stands(() => request(call, rig)))) return;
-    const detail = `The call is over, and a ${method === 'INVITE' ? 're-INVITE' : method} in it is still accepted.`;
-    trial.blame({ fault: 'left a call behind', detail, rule: 'RFC 3261 §12.3; RFC 3261 §15.1.2', cause: detail });
+    const detail = `The call is over, and it still accepts ${method === 'INVITE' ? 're-INVITE' : method} in it.`;
+    trial.blame({ fault: 'left a call behind', detail, rule: 'RFC 3261 §12.3; RFC 3261 §15.1.2', cause: 'stands' });
   };
 }
 
@@ -104,7 +104,8 @@ async function acknowledge(_: Model, { call }: Real): Promise<void> {
 
 async function hangUp({ phase }: Model, real: Real): Promise<void> {
   const refusal = refusing('names a dialog that does not exist', 'RFC 3261 §15.1.2', 'SHOULD');
-  await ask(real, { method: 'BYE' }, phase === 'no call' ? refusal : undefined);
+  const { status } = await ask(real, { method: 'BYE' }, phase === 'no call' ? refusal : undefined);
+  if (isSuccess(status) && phase === 'ringing') await real.rig.waits.forProgress(() => !!real.call.invite?.final);
 }
 
 async function acknowledgeRinging(model: Model, real: Real): Promise<void> {

@@ -20,6 +20,7 @@ const MOST_AT_ONCE = 12;
 const RULES: Readonly<Record<string, string>> = {
   'escaped user': 'RFC 3261 §19.1.4',
   'scheme case': 'RFC 3261 §19.1.4',
+  'awkward name': 'RFC 3261 §25.1',
   'unquoted name': 'RFC 3261 §25.1',
   'quoted pair': 'RFC 3261 §25.1',
   'no brackets': 'RFC 3261 §20.10',
@@ -76,11 +77,11 @@ export class Equivalence implements Property<SpellingCase> {
   }
 
   nameOf(each: SpellingCase): string {
-    return `${each.subject} ${this.kinOf(each)}`;
+    return `${each.subject} ${each.respellings.map(nameOf).join(', ')}`;
   }
 
   kinOf({ respellings }: SpellingCase): string {
-    return respellings.map(nameOf).join(', ');
+    return respellings.map(({ spelling }) => spelling).join();
   }
 
   controlOf({ subject }: SpellingCase): string {
@@ -108,7 +109,8 @@ export class Equivalence implements Property<SpellingCase> {
 
   cover(each: SpellingCase, { verdicts }: Trial): void {
     for (const { line, spelling } of each.respellings) this.#tally.add(`${each.subject} ${line}`, spelling, 1);
-    if (verdicts.length > 0 && each.respellings.length === 1) this.#misread.add(this.kinOf(each));
+    if (verdicts.length > 0 && each.respellings.length === 1)
+      this.#misread.add(nameOf(each.respellings[0] as Respelling));
   }
 
   coverage(): FuzzCoverage[] {
@@ -124,7 +126,11 @@ export class Equivalence implements Property<SpellingCase> {
       .filter((choice) => {
         if (choice.spelling === 'segmented') return this.#rig.caller.port.isStream;
         if (subject.inDialog && choice.line === START) return false;
-        if (subject.name === 'CANCEL' && !/name$|colon$|^folded value|^moved/.test(choice.spelling)) return false;
+        if (
+          subject.name === 'CANCEL' &&
+          !/(?:compact|case) name$|colon$|^folded (?:value|by)|^moved/.test(choice.spelling)
+        )
+          return false;
         return respelt(lines, [choice]).text !== valid;
       });
   }

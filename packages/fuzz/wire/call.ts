@@ -134,7 +134,7 @@ export class Call {
   /** Cancels or hangs up. Says whether the device has confirmed that the call is over. */
   async end(): Promise<boolean> {
     try {
-      return this.invite !== undefined && (await this.#end(this.invite));
+      return this.invite === undefined || (await this.#end(this.invite));
     } finally {
       this.#ended = true;
     }
@@ -148,10 +148,10 @@ export class Call {
     const judges = this.#rig.target.role !== 'proxy' && !this.#trial.unpredictable;
     const bye = this.hungUp ? undefined : await this.ask({ method: 'BYE' });
     if (!judges || (!this.hungUp && (this.dialog.doubtful || bye?.status === 481))) return this.hungUp;
-    if (bye && !bye.final) this.#blame('A valid BYE gets no answer.', 'RFC 3261 §15.1.2');
+    if (bye && !bye.final) this.#blame('deaf', 'A valid BYE gets no answer.', 'RFC 3261 §15.1.2');
     else if (await this.stands()) {
       const what = bye && !this.hungUp ? `A valid BYE gets ${bye.status}` : 'The BYE got a 2xx';
-      this.#blame(`${what}, and a re-INVITE in that call is still accepted.`, 'RFC 3261 §15.1.2');
+      this.#blame('stands', `${what}, and a re-INVITE in that call is still accepted.`, 'RFC 3261 §15.1.2');
       await this.ask({ method: 'BYE' });
     }
     return this.hungUp;
@@ -165,15 +165,15 @@ export class Call {
     const { status } = await this.cancel();
     const isSure = !this.#cancelIsSpent && !this.#trial.unpredictable && (!invite.isOdd || target.role === 'ua');
     if (isSuccess(status) && isSure && !(await waits.forDuty(this.#trial, isOver)))
-      this.#blame('The CANCEL got a 2xx, and the INVITE never got its final response.', 'RFC 3261 §9.2');
+      this.#blame('rings', 'The CANCEL got a 2xx, and the INVITE never got its final response.', 'RFC 3261 §9.2');
     else if (isSuccess(status)) await waits.forProgress(isOver);
     // RFC 3261 §15. Behind any other device, our callee can refuse the call.
     if (!isOver() && target.role === 'ua' && this.#key !== undefined)
       await this.ask({ method: 'BYE' }, { manner: 'odd' });
   }
 
-  #blame(detail: string, rule: string): void {
-    this.#trial.blame({ fault: 'left a call behind', detail, rule, cause: detail.replace(/\d{3}/, '') });
+  #blame(cause: string, detail: string, rule: string): void {
+    this.#trial.blame({ fault: 'left a call behind', detail, rule, cause });
   }
 
   #follow(exchange: Exchange): void {

@@ -100,9 +100,9 @@ export class Rig extends Actor {
   }
 
   newTrial(patient = false): Trial {
-    const trial = new Trial(`${this.#prefix}${++this.#count}z`, patient);
+    const trial = new Trial(this.#tokenOf(++this.#count), patient);
     this.#trials.set(trial.token, trial);
-    this.#trials.delete(`${this.#prefix}${this.#count - REMEMBERED_TRIALS}z`);
+    this.#trials.delete(this.#tokenOf(this.#count - REMEMBERED_TRIALS));
     return (this.#current = trial);
   }
 
@@ -119,7 +119,7 @@ export class Rig extends Actor {
     exchange.sentAt = this.session.clock.now();
     this.record(trial, port, 'sent', exchange.sent);
     void (isApart ? port.sendApart({ text, cuts }, used) : port.send(text)).then((flow) => (exchange.flow = flow));
-    if (port.transport !== 'udp' || isOdd || exchange.method === 'ACK' || trial.closed) return;
+    if (port.transport !== 'udp' || isOdd || exchange.isProbe || exchange.method === 'ACK' || trial.closed) return;
     exchange.repeats = new Retransmitter(this.session.clock, cappedBackoff(this.session.settings.sip), () =>
       this.transmit(trial, port, text, true),
     );
@@ -164,6 +164,11 @@ export class Rig extends Actor {
   async #closePorts(): Promise<void> {
     for (const trial of this.#trials.values()) trial.close();
     await Promise.all([...this.#ports.splice(0).map((port) => port.close()), this.#mediaPorts?.close()]);
+  }
+
+  /** All of one length, or a field that is shrunk to the byte would be another length in its replay. */
+  #tokenOf(count: number): string {
+    return `${this.#prefix}${String(count).padStart(8, '0')}z`;
   }
 
   get #registering(): Party[] {

@@ -15,7 +15,7 @@ export async function tidy(rig: Rig, trial: Trial): Promise<void> {
   const isClear = (): boolean => !rig.callee.legsOf(trial).some((leg) => mustBeEnded(leg, rig));
   if (areOver && !trial.unpredictable && !(await rig.waits.forDuty(trial, isClear))) {
     const detail = "The caller's side of the call is over, and the callee is not told.";
-    trial.blame({ fault: 'left a call behind', detail, rule: 'RFC 3261 §15; RFC 3261 §16.10', cause: detail });
+    trial.blame({ fault: 'left a call behind', detail, rule: 'RFC 3261 §15; RFC 3261 §16.10', cause: 'far side' });
   }
   for (const leg of rig.callee.legsOf(trial)) await rig.callee.end(leg);
 }

@@ -53,7 +53,7 @@ export class Trial {
 
   /** It ends in a letter, so that to alter its last character does not make it the next one. */
   newName(): string {
-    return `${this.token}${++this.#names}q`;
+    return `${this.token}${String(++this.#names).padStart(3, '0')}q`;
   }
 
   newBranch(): string {

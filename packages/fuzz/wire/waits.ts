@@ -31,7 +31,7 @@ function clamp(value: number, low: number, high: number): number {
 export class Waits {
   /** Something has been sent since the last probe. */
   dirty = true;
-  probe: 'OPTIONS' | 'BYE';
+  readonly probe: 'OPTIONS' | 'BYE';
   readonly #rig: Rig;
   /** Running means of how long the first and the final response to each method take. */
   readonly #times = new Map<string, number>();
@@ -97,7 +97,6 @@ export class Waits {
       if (await this.until(isAnswered, wait)) break;
       if (await caller.port.isRefused()) throw new Death('crashed', 'Its SIP port is closed.');
     }
-    for (const { repeats } of probes) repeats?.cancel();
     if (!isAnswered())
       throw new Death('stopped answering', `No ${this.probe} was answered for ${formatDuration(target.probeTimeout)}.`);
     this.dirty = false;
@@ -116,11 +115,11 @@ export class Waits {
     for (let ailment = first, tries = 0; ailment !== undefined; tries += 1) {
       await this.forLife(trial);
       if (tries > 1 && clock.now() > deadline)
-        throw new Death('became unhealthy', `Its health check fails: ${ailment}.`);
+        throw new Death('became unhealthy', `For ${formatDuration(probeTimeout)}, ${ailment}.`);
       await this.pause(HEALTH_INTERVAL);
       ailment = await health?.();
     }
-    if (first !== undefined) this.#stalled(trial, `Its health check failed for a while: ${first}.`);
+    if (first !== undefined) this.#stalled(trial, `For a while, ${first}.`);
   }
 
   #usual(key: string): number {
@@ -139,7 +138,7 @@ export class Waits {
     const { caller, deviceUri } = this.#rig;
     const identity = Dialog.identityOf(trial, caller, deviceUri);
     const to = this.probe === 'BYE' ? `${identity.to};tag=${trial.newName()}` : identity.to;
-    const probe = new Dialog(this.#rig, trial, caller, { ...identity, to }).send({ method: this.probe });
-    return Object.assign(probe, { isProbe: true });
+    const onSent = (probe: Exchange): void => void (probe.isProbe = true);
+    return new Dialog(this.#rig, trial, caller, { ...identity, to }).send({ method: this.probe }, { onSent });
   }
 }

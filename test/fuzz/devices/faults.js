@@ -1,4 +1,4 @@
-// One planted fault each. The names say nothing of the triggers, so that a fuzzer can be written without knowing them.
+// One planted fault each.
 //
 // A hook fires by giving anything but undefined or false. A crash, hang or health fault then takes effect (after
 // `delay` ms, if it has one); for the other kinds the phone goes on with the hook's value in place of its own.
