@@ -67,7 +67,7 @@ describe.concurrent('a device that dies', () => {
       fuzz.robustness({ only: [...only, 'MESSAGE CSeq missing'], inDialog: false }),
     );
     expect(run.found).toEqual(['INVITE Content-Length.value numeric: crashed']);
-    expect(run.notes.join('\n')).toMatch(/^\d+ of the cases resemble one that brought the device down/m);
+    expect(run.notes.join('\n')).toMatch(/\d+ of the cases, which resemble one that brought the device down/m);
     const { rows } = run.properties[0].coverage[0];
     expect(rows.find(({ name }) => name === 'MESSAGE CSeq').counts[0]).toBe(1);
   });

@@ -60,7 +60,7 @@ describe.concurrent('the fuzz fixture', () => {
   test('withholds a generated request that names another host, and then does not pass', async ({ device, fuzzed }) => {
     const request = fc.constant({ method: 'REFER', headers: [{ name: 'Refer-To', value: '<sip:a@127.0.0.9>' }] });
     const run = await fuzzed((await device()).profile(), (fuzz) => fuzz.requests(request, { runs: 3 }));
-    expect(run.warnings).toEqual(["3 of the cases might name somebody else's address, and were not sent."]);
+    expect(run.warnings).toEqual(["Not sent: 3 of the cases, which might name somebody else's address."]);
     expect(run.error.message).toMatch(/^No case could be sent/);
   });
 
@@ -94,7 +94,7 @@ describe.concurrent('the fuzz fixture', () => {
     [(fuzz) => fuzz.sip({ only: 'INVITE' }), 'only is a list of texts'],
     [(fuzz) => fuzz.requests(undefined), 'fuzz.requests() takes an arbitrary'],
     [(fuzz) => fuzz.requests(fc.nat(), { runs: 1 }), 'fuzz.requests() takes an arbitrary of { method, headers, body }'],
-    [(fuzz) => fuzz.sequences({ only: ['DANCE'] }), 'of the cases are left out by only or skip'],
+    [(fuzz) => fuzz.sequences({ only: ['DANCE'] }), 'of the cases, which are left out by only or skip'],
     [(fuzz) => fuzz.replay(), 'There are no saved findings.'],
     [(fuzz) => Promise.all([fuzz.sip(), fuzz.sip()]), 'Await each call before the next.'],
   ])('refuses a mistake: %#', async ([use, text], { device, fuzzed }) => {

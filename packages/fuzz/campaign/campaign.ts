@@ -230,7 +230,7 @@ export class Campaign {
 
   #conclude(): void {
     for (const [reason, count] of this.#unsent) {
-      const text = `${count} of the cases ${reason}, and ${count === 1 ? 'was' : 'were'} not sent.`;
+      const text = `Not sent: ${count} of the cases, which ${reason}.`;
       if (reason === 'could not be set up' || (count > this.cases && reason !== FILTERED && reason !== DEADLY))
         this.#stage.rig.warn(text);
       else this.notes.add(text);

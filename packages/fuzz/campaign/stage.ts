@@ -8,7 +8,7 @@ import { Sequences } from '../properties/sequences.ts';
 import type { Rig } from '../wire/rig.ts';
 import { tidy } from '../wire/tidy.ts';
 import type { Trial } from '../wire/trial.ts';
-import { Death, Unserved, Withheld, type Verdict } from '../wire/verdict.ts';
+import { Death, NOT_APPLICABLE, Unserved, Withheld, type Verdict } from '../wire/verdict.ts';
 import type { Case, PropertyName } from './cases.ts';
 
 /** A timer is not worth setting for less, so cases may run this far ahead of their rate. */
@@ -107,7 +107,8 @@ export class Stage {
     const property = this.propertyOf(each);
     const run = (): Promise<Outcome> => this.attempt((trial) => property.run(each, trial), manner);
     const outcome = await run();
-    const isUnserved = outcome.unsent instanceof Unserved;
+    // It has no credentials to spoil until a valid message has drawn a challenge.
+    const isUnserved = outcome.unsent instanceof Unserved || outcome.unsent?.message === NOT_APPLICABLE;
     if (outcome.death || !(isUnserved || outcome.trial.foundBusy)) return outcome;
     const { death, lingered } = await this.control(property.controlOf(each));
     if (death) return { ...outcome, death, innocent: true };

@@ -1,22 +1,25 @@
-import { CRLF } from './lines.ts';
+import { CRLF, shown } from './lines.ts';
 
 const LONGEST_LINE = 400;
 const MOST_LINES = 12;
 
 /** `AAAA…` as `{A ×300}`. */
 function abridged(line: string): string {
-  const short = line.replace(/(.{1,60}?)\1{11,}/gs, (run, unit: string) => `{${unit} ×${run.length / unit.length}}`);
+  const short = shown(line).replace(
+    /(.{1,60}?)\1{11,}/gs,
+    (run, unit: string) => `{${unit} ×${run.length / unit.length}}`,
+  );
   return short.length > LONGEST_LINE ? `${short.slice(0, LONGEST_LINE)}… (${line.length} bytes)` : short;
 }
 
 function marked(mark: string, lines: readonly string[]): string[] {
-  const shown: string[] = [];
+  const rows: string[] = [];
   for (let at = 0, next = 0; at < lines.length; at = next) {
     while (lines[next] === lines[at]) next += 1;
-    shown.push(`${mark} ${abridged(lines[at] ?? '')}${next - at > 1 ? `  (${next - at} times)` : ''}`);
+    rows.push(`${mark} ${abridged(lines[at] ?? '')}${next - at > 1 ? `  (${next - at} times)` : ''}`);
   }
-  if (shown.length <= MOST_LINES) return shown;
-  return [...shown.slice(0, MOST_LINES), `${mark} … and ${shown.length - MOST_LINES} more lines`];
+  if (rows.length <= MOST_LINES) return rows;
+  return [...rows.slice(0, MOST_LINES), `${mark} … and ${rows.length - MOST_LINES} more lines`];
 }
 
 /** The lines of `valid` that are gone, and those of `changed` that stand in their place. */

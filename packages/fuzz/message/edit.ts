@@ -1,5 +1,5 @@
 import type { Field } from './fields.ts';
-import { CRLF, offsetOf, withLength, write, type Line } from './lines.ts';
+import { CRLF, offsetOf, shown, withLength, write, type Line } from './lines.ts';
 
 export const OPERATIONS = [
   'set',
@@ -90,7 +90,7 @@ export function applyEdit(lines: readonly Line[], field: Field, edit: Edit): str
 
 /** For people: `append "A" × 300`. */
 export function describeEdit({ op, text, times }: Edit): string {
-  const what = text === undefined ? '' : ` ${JSON.stringify(text)}`;
+  const what = text === undefined ? '' : ` ${shown(JSON.stringify(text))}`;
   if (op === 'cut') return `cut the message ${times}% into it`;
   if (op === 'add') return `add ${times}`;
   const verb = op === 'before' || op === 'after' ? `${text === undefined ? 'repeat' : 'replace'} what is ${op} it` : op;

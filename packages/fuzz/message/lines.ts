@@ -87,6 +87,11 @@ export function encoded(text: string): string {
   return Buffer.from(text).toString('latin1');
 }
 
+/** For people: a byte that is not ASCII as `\xff`. */
+export function shown(text: string): string {
+  return text.replace(/[\x80-\xff]/g, (byte) => `\\x${byte.charCodeAt(0).toString(16)}`);
+}
+
 export function bytesOf(text: string): Buffer {
   return Buffer.from(text, 'latin1');
 }

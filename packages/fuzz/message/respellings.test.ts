@@ -26,7 +26,7 @@ test.for([
   ['start', 'escaped user', 'MESSAGE sip:%62ob@b.invalid SIP/2.0'],
   ['To', 'scheme case', 'To: <SIP:bob@b.invalid>'],
   ['To', 'awkward name', String.raw`To: "Zo${'\xc3\xab'} \"O, <x>;tag=y \\" <sip:bob@b.invalid>`],
-  ['To', 'unknown parameter', String.raw`To: <sip:bob@b.invalid>;x-fuzz="a;b, \"c"`],
+  ['To', 'unknown parameter', 'To: <sip:bob@b.invalid>;x-fuzz="a;b, c"'],
   ['CSeq', 'folded by tab', 'CSeq:\r\n\t7 MESSAGE'],
   ['From', 'unquoted name', 'From: Al B <sip:al@a.invalid>;tag=xY'],
   ['From', 'quoted pair', 'From: "\\Al B" <sip:al@a.invalid>;tag=xY'],

@@ -48,7 +48,7 @@ const RESPELLINGS = {
   'no brackets': only(/^(?:From|To)$/, (text) => text.replace(/: (?:"[\w ]*" )?<([^;,?>]*)>/, ': $1')),
   'leading zeros': only(NUMERIC, (text) => text.replace(/: (?=\d)/, ': 00')),
   // RFC 3261 §7.3.1
-  'unknown parameter': only(/^(?:Via|From|To|Contact)$/, (text) => `${text};x-fuzz="a;b, \\"c"`),
+  'unknown parameter': only(/^(?:Via|From|To|Contact)$/, (text) => `${text};x-fuzz="a;b, c"`),
   'parameter case': inValue(/^(?:Via|From|To|Contact|\S*Authorization)$/, (bare) =>
     bare.replace(/[\w-]+(?==)|(?<=;)[\w-]+$/g, upperCase),
   ),

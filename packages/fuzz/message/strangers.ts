@@ -38,15 +38,19 @@ function groupsOf(line: string, pattern: RegExp): string[] {
   return Array.from(line.matchAll(pattern), (match) => match[1] ?? '');
 }
 
+function linesIn(message: string): Set<string> {
+  return new Set(message.replace(/\r?\n[ \t]/g, ' ').split(/[\r\n]/));
+}
+
 /** Every host and port that a device might send to, if it reads the message by the grammar. */
-function placesIn(message: string): Set<string> {
+function placesIn(lines: readonly string[]): Set<string> {
   const places = new Set<string>();
   const add = (host = '', port?: string): void => {
     const bare = host.toLowerCase().replace(/^\[|\]$/g, '');
     if (!isNowhere(bare)) places.add(bare);
     if (port !== undefined && !IDLE_PORTS.has(portOf(port))) places.add(`port ${portOf(port)}`);
   };
-  for (const line of new Set(message.replace(/\r?\n[ \t]/g, ' ').split(/[\r\n]/))) {
+  for (const line of lines) {
     if (NOT_FOR_ROUTING.test(line)) continue;
     const withoutUser = groupsOf(line, URI).filter((uri) => !uri.includes('@'));
     for (const text of [
@@ -64,6 +68,8 @@ function placesIn(message: string): Set<string> {
 
 /** The hosts and ports that `changed` names and `valid` does not. */
 export function strangersIn(changed: string, valid: string): string[] {
-  const known = placesIn(valid);
-  return [...placesIn(changed)].filter((place) => !known.has(place));
+  const usual = linesIn(valid);
+  const named = [...placesIn([...linesIn(changed)].filter((line) => !usual.has(line)))];
+  const known = named.length > 0 ? placesIn([...usual]) : undefined;
+  return named.filter((place) => !known?.has(place));
 }

@@ -4,7 +4,7 @@ import { UNCHANGED, type Change } from '../wire/change.ts';
 import type { Exchange } from '../wire/exchange.ts';
 import type { Rig } from '../wire/rig.ts';
 import type { Trial } from '../wire/trial.ts';
-import { Unserved, Withheld } from '../wire/verdict.ts';
+import { NOT_APPLICABLE, Unserved, Withheld } from '../wire/verdict.ts';
 import { INSIDE } from './dialog-subjects.ts';
 import { OUTSIDE, type Subject } from './subjects.ts';
 
@@ -62,7 +62,7 @@ export class Baselines {
   of(name: string): Baseline {
     const found = this.#known.get(subjectNamed(name) as Subject);
     if (typeof found === 'object') return found;
-    throw new Withheld('does not apply to this device');
+    throw new Withheld(NOT_APPLICABLE);
   }
 
   /** Plays a subject with a change. */

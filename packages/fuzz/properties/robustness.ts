@@ -9,7 +9,7 @@ import type { Change } from '../wire/change.ts';
 import { MAX_CSEQ } from '../wire/dialog.ts';
 import type { Rig } from '../wire/rig.ts';
 import type { Trial } from '../wire/trial.ts';
-import { Withheld } from '../wire/verdict.ts';
+import { NOT_APPLICABLE, Withheld } from '../wire/verdict.ts';
 import { SUBJECTS, type Baselines } from './baselines.ts';
 import { sampled, Tally, type Property, type Shrinking } from './property.ts';
 import { refusalOf, strays } from './refusals.ts';
@@ -147,7 +147,7 @@ export class Robustness implements Property<MutationCase> {
   #changeOf(each: MutationCase): Change {
     const { subject, lines: all } = this.#baselines.of(each.subject);
     const line = lineOf(all, each.field);
-    if (!line) throw new Withheld('does not apply to this device');
+    if (!line) throw new Withheld(NOT_APPLICABLE);
     const base = { manner: 'odd', line: line.name, without: each.without } as const;
     if (!each.edit) return { ...base, write: (lines) => ({ text: write(lines) }) };
     const { inDialog } = subject;

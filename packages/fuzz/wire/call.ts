@@ -146,7 +146,11 @@ export class Call {
     while (this.owed.length > 0) this.acknowledge();
     if (!this.isAnswered) return invite.final !== undefined;
     const judges = this.#rig.target.role !== 'proxy' && !this.#trial.unpredictable;
-    const bye = this.hungUp ? undefined : await this.ask({ method: 'BYE' });
+    const manner = this.#trial.unpredictable ? 'odd' : 'plain';
+    const bye = this.hungUp ? undefined : await this.ask({ method: 'BYE' }, { manner });
+    // The device may have taken a CSeq that is too long for the highest there is.
+    if (bye?.status === 500 && this.#trial.specimen)
+      await this.ask({ method: 'BYE', cseq: MAX_CSEQ }, { manner: 'odd' });
     if (!judges || (!this.hungUp && (this.dialog.doubtful || bye?.status === 481))) return this.hungUp;
     if (bye && !bye.final) this.#blame('deaf', 'A valid BYE gets no answer.', 'RFC 3261 §15.1.2');
     else if (await this.stands()) {

@@ -1,6 +1,6 @@
 import { formatAddress } from '#core';
-import { parseNameAddress, parseUri, responseFields, statusLine, type Flow, type SipMessage } from '#sip';
-import { chosen, linesOf, write, type Line, type Row } from '../message/lines.ts';
+import { parseNameAddress, parseUri, responseFields, SipMessage, statusLine, type Flow } from '#sip';
+import { bytesOf, chosen, linesOf, write, type Line, type Row } from '../message/lines.ts';
 import type { Change } from './change.ts';
 import { Dialog } from './dialog.ts';
 import { byBytes } from './exchange.ts';
@@ -37,9 +37,12 @@ function transactionOf(request: SipMessage): string {
   return `${request.via?.branch} ${request.method} ${request.callId} ${request.cseq?.number}`;
 }
 
+function hasErrors({ problems }: SipMessage): boolean {
+  return problems.some(({ severity }) => severity === 'error');
+}
+
 /** It is strict, so that a 2xx to what must be refused is the device's own doing. */
 function refusalOf(request: SipMessage): [status: number, ...rows: string[]] | undefined {
-  if (request.problems.some(({ severity }) => severity === 'error')) return [400];
   if (request.method === 'CANCEL') return undefined;
   const unknown = request.headers('Require').filter((name) => !EXTENSIONS.includes(name.toLowerCase()));
   if (unknown.length > 0) return [420, `Unsupported: ${unknown.join(', ')}`];
@@ -67,7 +70,8 @@ export class Callee {
     const earlier = this.#answers.get(transactionOf(request));
     if (request.method === 'ACK') return;
     if (earlier !== undefined) return this.#send(arrival, earlier);
-    const [status, ...rows] = refusalOf(received) ?? this.#serve(arrival) ?? [];
+    if (hasErrors(received)) return this.#refuseMalformed(arrival);
+    const [status, ...rows] = refusalOf(request) ?? this.#serve(arrival) ?? [];
     if (status !== undefined) this.#respond(arrival, this.#linesOf(arrival, status, trial.newName(), rows));
   }
 
@@ -123,6 +127,19 @@ export class Callee {
       this.#respond(arrival, this.#linesOf(arrival, 200, leg.tag, rows, body));
     } else return [method === 'REFER' ? 603 : 200];
     return undefined;
+  }
+
+  /** A proxy that cannot read the answer would repeat its request for 32 s, or close the connection that other cases need. */
+  #refuseMalformed(arrival: Arrival): void {
+    const { trial, port } = arrival;
+    const isSpoilt = (lines: readonly Line[]): boolean => hasErrors(SipMessage.parse(bytesOf(write(lines))));
+    const standIn = ({ name }: Line): string => `${name}: <sip:offhook.invalid>;tag=${trial.newName()}`;
+    const copied = this.#linesOf(arrival, 400, trial.newName(), []);
+    const lines = isSpoilt(copied)
+      ? copied.map((line) => (line.name === 'From' || line.name === 'To' ? { ...line, text: standIn(line) } : line))
+      : copied;
+    if (port.transport !== 'udp' && isSpoilt(lines)) this.#rig.transmitApart(trial, port, { text: write(lines) });
+    else this.#respond(arrival, lines);
   }
 
   #forCaller({ request, trial }: Arrival): [status: number] {

@@ -148,7 +148,7 @@ export class Dialog {
     const { user, authUser = user, password = '' } = this.party.account;
     const signed = {
       method: sent.method || method,
-      uri: SIGNABLE.test(uri) ? uri : this.identity.target,
+      uri: SIGNABLE.test(uri) ? uri : this.rig.deviceUri,
       body: sent.body,
     };
     return digest

@@ -50,7 +50,7 @@ function sdpErrors(response: SipMessage, trial: Trial): Problem[] {
 
 export function malformed({ message, rule }: Problem, what: string): Verdict {
   // What is quoted, and any length, differs from case to case.
-  const cause = (message.split(': ', 1)[0] ?? '').replace(/"[^"]*"|\d+/g, '');
+  const cause = (message.split(/: |"/, 1)[0] ?? '').replace(/\d+/g, '');
   return { fault: 'answered badly', detail: `${what}: ${message}.`, rule, cause };
 }
 
@@ -75,6 +75,7 @@ export function judgeResponse(
     if (error) trial.blame(malformed(error, `In its ${response.summary}`));
   }
   if (!exchange?.change?.refusal || exchange.passedOn || exchange.change.refusal.by === 'proxy') return;
+  if (!response.bytes.includes(trial.token)) return;
   const rings = target.role === 'ua' && response.status > 100 && response.status < 200;
   if (rings || isSuccess(response.status)) blameForServing(trial, exchange, `answered ${response.status} to`);
 }

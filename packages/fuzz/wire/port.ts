@@ -124,6 +124,7 @@ export class Port {
 
   /** RFC 3261 §18.2.2, RFC 3581 §4 */
   answer(text: string, { via }: SipMessage, flow: Flow): void {
+    if (!flow.open) return void this.send(text);
     const usesVia = flow.transport === 'udp' && via && !via.params.has('rport');
     const back = usesVia ? this.#sockets.datagramsTo({ ...flow.remote, port: via.port ?? defaultPort('udp') }) : flow;
     back.send(bytesOf(text)).catch(() => {});

@@ -82,7 +82,13 @@ export class Rig extends Actor {
     const way = await wayTo(network, session.settings.sip.disableTcp);
     const openPort = async (name: string): Promise<Port> => {
       const port = new Port(name, target, way, session.clock, {
-        onMessage: (message, flow, at): void => this.#receive(message, flow, at),
+        onMessage: (message, flow, at): void => {
+          try {
+            this.#receive(message, flow, at);
+          } catch (error) {
+            this.fault('receiving', error);
+          }
+        },
         onClosed: (problem): void => this.#closed(problem),
       });
       this.#ports.push(port);

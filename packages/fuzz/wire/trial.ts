@@ -6,7 +6,7 @@ import { strangersIn } from '../message/strangers.ts';
 import type { Call } from './call.ts';
 import type { Change } from './change.ts';
 import type { Exchange } from './exchange.ts';
-import { Withheld, type Verdict } from './verdict.ts';
+import { NOT_APPLICABLE, Withheld, type Verdict } from './verdict.ts';
 
 /** A device that floods one case loses the rest of its ladder, and of its verdicts. */
 const MAX_MESSAGES = 200;
@@ -64,7 +64,7 @@ export class Trial {
   spoil(lines: readonly Line[], change: Change): Specimen {
     const picked = chosen(lines, change.line, change.without);
     const [valid, sent] = [write(picked), change.write(picked)];
-    if (!sent) throw new Withheld('does not apply to this device');
+    if (!sent) throw new Withheld(NOT_APPLICABLE);
     if (sent.text.length > MAX_BYTES) throw new Withheld('would not fit a datagram');
     if (change.manner !== 'plain' && strangersIn(sent.text, valid).length > 0)
       throw new Withheld("might name somebody else's address");
@@ -74,7 +74,10 @@ export class Trial {
 
   exchangeOf(response: SipMessage): Exchange | undefined {
     let [best, bestFit]: [Exchange | undefined, number] = [undefined, 1];
+    const isOwn = response.bytes.includes(this.token);
     for (const exchange of this.exchanges) {
+      // With no token, it answers a request that was cut short before the first, and maybe an earlier case's.
+      if (!isOwn && exchange.sent.bytes.includes(this.token)) continue;
       const fit = exchange.fit(response);
       if (fit >= bestFit) [best, bestFit] = [exchange, fit];
     }

@@ -35,5 +35,7 @@ export class Death extends Error {
 /** A valid request, which a case needs, was not served. */
 export class Unserved extends Error {}
 
-/** A case was not sent. */
+/** A case was not sent. The message completes "cases that …". */
 export class Withheld extends Error {}
+
+export const NOT_APPLICABLE = 'do not apply to this device';

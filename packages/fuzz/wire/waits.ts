@@ -76,7 +76,7 @@ export class Waits {
     if (trial.patient) await this.forDuty(trial, isOver, PATIENCE[manner] + 4 * this.#roundTrip);
     else if (!(await this.until(() => isHeard() || isOver(), this.#graceFor(exchange)))) await this.forLife(trial);
     if (!isHeard()) return;
-    if (manner === 'legal') await this.forDuty(trial, isDone);
+    if (manner === 'legal') await this.forDuty(trial, isDone, trial.patient ? undefined : PATIENCE.legal);
     else await this.forProgress(isDone, exchange.method);
   }
 
