@@ -2,6 +2,7 @@
 // Needs a build, unshare and ip. A mutation can name any host, so the run gets a network that has only loopback.
 import { spawn } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { isolated } from './isolated.js';
 
 const RUN = fileURLToPath(new URL('survival/run.js', import.meta.url));
 const LONGEST_SILENCE = 60_000;
@@ -9,9 +10,7 @@ const [count = '1000000', seed = '1'] = process.argv.slice(2);
 if (!/^[1-9]\d{3,}$/.test(count) || !/^\d+$/.test(seed))
   throw new Error('The arguments are a count of 1000 or more, and a seed. Both are whole numbers.');
 
-const isolate = ['--net', ...(process.getuid() === 0 ? [] : ['--map-root-user'])];
-const script = 'PATH="$PATH:/usr/sbin:/sbin" ip link set lo up && exec "$@"';
-const command = [...isolate, 'bash', '-c', script, 'survival', process.execPath, '--expose-gc', RUN, count, seed];
+const command = isolated(process.execPath, '--expose-gc', RUN, count, seed);
 const run = spawn('unshare', command, { stdio: ['ignore', 'inherit', 'inherit', 'pipe'] });
 
 // A process that is stuck in a loop cannot say so itself.

@@ -9,7 +9,7 @@ import { CHECKOUT } from './e2e/harness/workspace.ts';
 const listed = JSON.parse(execFileSync(process.execPath, ['bin/offhook.js', 'list', '--json'], { cwd: CHECKOUT }));
 const specs = listed.filter(({ suite }) => !suite.endsWith('-fuzz'));
 const read = (path) => readFileSync(new URL(`../${path}`, import.meta.url), 'utf8');
-const inSuite = (name) => specs.filter(({ suite }) => suite === name);
+const inSuite = (name) => listed.filter(({ suite }) => suite === name);
 const repeatsIn = (values) => values.filter((value, index) => values.indexOf(value) !== index);
 const cell = (text) => text.replaceAll(/[|*<_\\]/g, '\\$&');
 
@@ -28,7 +28,7 @@ function pageOf(suite) {
   return `${[head, ...areas.map((lines) => lines.join('\n'))].join('\n\n')}\n`;
 }
 
-test.for(['sip-core', 'sip-extended'])("the docs' catalogue of %s is up to date", async (suite) => {
+test.for(['sip-core', 'sip-extended', 'sip-fuzz'])("the docs' catalogue of %s is up to date", async (suite) => {
   await expect(pageOf(suite)).toMatchFileSnapshot(`../docs/specs/${suite}.md`);
 });
 

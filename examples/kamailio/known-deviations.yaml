@@ -70,3 +70,27 @@ deviations:
     evidence: >-
       Kamailio 5.6.3 itself. An OPTIONS with a Content-Length of 6 and one of 4 gets no response, in place of an error.
     match: *dropped
+
+  - id: SIP-FUZZ-002
+    rule: RFC 3261 §25.1
+    evidence: >-
+      Kamailio 5.6.3 itself. A request gets no response if its CSeq is folded between number and method ("bad cseq"), or
+      if a Via parameter has a comma in quotes ("bad header field"). A REGISTER gets 400 if the display name of its
+      Contact ends in an escaped backslash ("closing quote missing"). Over TCP and TLS, a request with a body gets 400
+      if the value of its Content-Length is on a line of its own.
+    match:
+      - CSeq folded inside
+      - Via unknown parameter
+      - REGISTER Contact awkward name
+      - Content-Length folded
+  - id: SIP-FUZZ-003
+    rule: RFC 3261 §7.2
+    evidence: &echoed >-
+      Kamailio 5.6.3 itself. A request of the version SIP/2.0A gets a 505 whose status line begins with SIP/2.0A too.
+    match: &version The status line has the version
+  - id: SIP-FUZZ-004
+    rule: RFC 3261 §7.2
+    evidence: *echoed
+    match: *version
+    # Only random cases spoil the version of a request in a call in that way.
+    intermittent: true

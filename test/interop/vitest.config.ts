@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const isLong = ({ moduleId }: TestSpecification): number =>
-  Number(/(?:-specs|-variants|session-timers)\.test/.test(moduleId));
+  Number(/(?:-specs|-variants|-fuzz|session-timers)\.test/.test(moduleId));
 
 class LongestFirst extends BaseSequencer {
   override sort(files: TestSpecification[]): Promise<TestSpecification[]> {
@@ -16,7 +16,7 @@ export default defineConfig({
     include: ['test/interop/**/*.test.ts'],
     globalSetup: ['test/interop/harness/preconditions.ts'],
     // One worker spends a minute waiting for session timers, and one three minutes waiting for baresip.
-    maxWorkers: 4,
+    maxWorkers: 5,
     sequence: { sequencer: LongestFirst },
     testTimeout: 150_000,
     hookTimeout: 60_000,

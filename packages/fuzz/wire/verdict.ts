@@ -25,7 +25,7 @@ export interface Verdict {
 export class Death extends Error {
   readonly verdict: Verdict;
 
-  constructor(fault: Fault, detail: string, rule = 'RFC 4475 §1; RFC 3261 §26.1.5') {
+  constructor(fault: Fault, detail: string, rule = 'RFC 3261 §26.1.5') {
     super(detail);
     // A crash is seen as silence where a firewall swallows ICMP.
     this.verdict = { fault, detail, rule, cause: fault === 'stopped serving' ? 'service' : 'life' };

@@ -4,7 +4,7 @@ import { answerOffer, readBody, TYPES } from './body.js';
 import { createDigest } from './digest.js';
 import { formatResponse, parseAddress, parseMediaType, parseRequest } from './message.js';
 
-const [T1, T2, MAX_CALLS, MAX_TRANSACTIONS, RING_SECONDS] = [50, 4000, 8, 512, 60];
+const [T1, T2, MAX_CALLS, MAX_TRANSACTIONS, RING_SECONDS] = [50, 4000, 8, 128, 60];
 const METHODS = ['INVITE', 'ACK', 'CANCEL', 'BYE', 'OPTIONS', 'MESSAGE', 'UPDATE', 'PRACK', 'INFO', 'REFER'];
 const ALLOW = `Allow: ${METHODS.join(', ')}`;
 const REASONS = { 180: 'Ringing', 200: 'OK', 401: 'Unauthorized', 486: 'Busy Here', 487: 'Request Terminated' };

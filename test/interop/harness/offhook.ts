@@ -12,12 +12,12 @@ export class OffhookRun extends Program {
     super('offhook run');
   }
 
-  /** `dut` is the path of a profile. Or `profile` is YAML, or what to write as YAML. */
-  async open({ dut, profile, filters = [], environment = {} }) {
+  /** `dut` is the path of a profile. Or `profile` is YAML, or what to write as YAML. A `nice` run gives way to others. */
+  async open({ dut, profile, filters = [], environment = {}, nice = false }) {
     dut ??= this.write('profile.yaml', typeof profile === 'string' ? profile : stringify(profile));
     const variables = Object.entries(environment).map(([name, value]) => `${name}=${value}`);
     const args = ['run', ...filters, '--dut', dut, '--out', 'results'];
-    this.start('env', [...variables, process.execPath, COMMAND, ...args]);
+    this.start('env', [...variables, ...(nice ? ['nice'] : []), process.execPath, COMMAND, ...args]);
     this.status = await this.exited;
     this.allureResults = join(this.folder, 'results', 'allure-results');
     this.summary = JSON.parse(readFileSync(join(this.folder, 'results', 'summary.json'), 'utf8'));
