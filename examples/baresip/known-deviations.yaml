@@ -120,3 +120,29 @@ deviations:
     rule: RFC 5621 §8.4; RFC 3261 §8.2.3
     evidence: baresip 1.0.0. An INVITE with SDP and a required part of an unknown type gets 500, in place of 415.
     match: 500 Call Error (INVITE) to have the status 415
+
+  - id: SIP-FUZZ-002
+    rule: RFC 3261 §19.1.4; RFC 3261 §25.1
+    evidence: >-
+      baresip 1.0.0 itself. A request for sip:%70hone gets 404. An INVITE gets 500 if its Contact has a display name
+      with escapes, a comma and angle brackets in it.
+    match: [start escaped user, Contact awkward name]
+  - id: SIP-FUZZ-003
+    rule: RFC 4475 §3.1.2; RFC 3261 §8.2
+    evidence: >-
+      baresip 1.0.0 itself. It serves a request with no To, with a CSeq of -1 or of another method, with a Content-Length
+      that is negative or too large, or with an unknown Content-Encoding, and an OPTIONS with an unknown Require.
+    match: &served
+      - lacks a header that every request must have
+      - has a CSeq that is no 32-bit number
+      - has another method in its CSeq
+      - has a negative Content-Length
+      - ends before its Content-Length does
+      - has a body of an unknown type or encoding
+      - requires an unknown extension
+  - id: SIP-FUZZ-004
+    rule: RFC 4475 §3.1.2; RFC 3261 §26.1.5
+    evidence: >-
+      baresip 1.0.0 itself. In a call it serves the same as in SIP-FUZZ-003. It also takes the URI in Refer-To for a format
+      string, so format directives there put its memory into its log, or crash it. offhook.yaml skips those cases.
+    match: *served

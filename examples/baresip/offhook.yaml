@@ -23,4 +23,8 @@ triggers:
   hold: { http: { url: "?/hold" } }
   resume: { http: { url: "?/resume" } }
 
+# Some of these cases crash it: see SIP-FUZZ-004 in the known deviations.
+fuzz:
+  skip: [REFER Refer-To]
+
 knownDeviations: known-deviations.yaml

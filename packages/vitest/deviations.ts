@@ -11,6 +11,8 @@ type Failure = Error | TestError;
 
 /** These more often come of the set-up than of the device, so an entry must name them to cover them. */
 const DOUBTFUL = /refused the password| ended on Transport Failure:/;
+/** So must it what fuzzing says of a device that it has brought down. */
+const DEATH = /^.*?: the device (crashed|stopped answering|stopped serving|became unhealthy)\./;
 
 export function entryFor(
   { profile, transport = profile.sip?.transport ?? 'udp' }: Bench,
@@ -31,8 +33,13 @@ function matches({ match }: Deviation, text: string): boolean {
 }
 
 /** Only a failed step or check is the device's doing. */
-function covers(entry: Deviation, failure: Failure): boolean {
+export function covers(entry: Deviation, failure: Failure): boolean {
   if (failure.name !== 'StepFailure' && !isFailedExpect(failure)) return false;
+  const [, death] = DEATH.exec(failure.message) ?? [];
+  if (death !== undefined) {
+    const match = entry.match.filter((text) => folded(text).includes(death));
+    return match.length > 0 && matches({ ...entry, match }, failure.message);
+  }
   if (entry.match.length === 0) return !DOUBTFUL.test(failure.message.split('\n', 1)[0] ?? '');
   return matches(entry, `${failure.name}: ${failure.message}`);
 }

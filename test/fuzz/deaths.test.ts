@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { test } from './harness.ts';
@@ -88,5 +88,36 @@ describe.concurrent('a device that dies', () => {
     await phone.close();
     const run = await fuzzed(profile, (fuzz) => fuzz.sip());
     expect(run.failures).toEqual(['healthy cannot be fuzzed: it is not well at the start. Its SIP port is closed.']);
+  });
+
+  test('is no known deviation unless the match says that it dies', async ({ device, fuzzed }) => {
+    const isSaved = async (...known) => {
+      const run = await fuzzed(
+        (await device('crash-1')).profile(),
+        (fuzz) => fuzz.robustness({ ...NEGATIVE_LENGTH, saved: false }),
+        { known },
+      );
+      return run.findings[0].file !== undefined;
+    };
+    expect(await isSaved('Content-Length.value numeric')).toBe(true);
+    expect(await isSaved('Content-Length.value numeric: the device crashed')).toBe(false);
+  });
+
+  test('is not cleared by a replay under other conditions, or into another fault', async ({ device, fuzzed }) => {
+    const [phone, healthy] = [await device('crash-1'), await device()];
+    const [{ file }] = (await fuzzed(phone.profile(), (fuzz) => fuzz.robustness(NEGATIVE_LENGTH))).findings;
+    const overTcp = await fuzzed(healthy.profile('tcp'), (fuzz) => fuzz.replay());
+    expect(overTcp.warnings).toEqual([
+      expect.stringMatching(/shows nothing: it was found over udp .* now sent over tcp/),
+    ]);
+    expect(overTcp.error.message).toMatch(/^No case could be sent/);
+
+    const path = file.replace(/sip$/, 'json');
+    writeFileSync(
+      path,
+      readFileSync(path, 'utf8').replaceAll('Content-Length.value', 'CSeq.number').replace('"-1"', '"4294967296"'),
+    );
+    const run = await fuzzed((await device('acceptance-3')).profile(), (fuzz) => fuzz.replay());
+    expect(run.found).toEqual(['OPTIONS CSeq.number numeric: accepted it']);
   });
 });

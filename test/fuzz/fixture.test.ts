@@ -58,7 +58,7 @@ describe.concurrent('the fuzz fixture', () => {
   });
 
   test('withholds a generated request that names another host, and then does not pass', async ({ device, fuzzed }) => {
-    const request = fc.constant({ method: 'REFER', headers: [{ name: 'Refer-To', value: '<sip:a@127.0.0.9>' }] });
+    const request = fc.constant({ method: 'INVITE', headers: [{ name: 'Alert-Info', value: '<http://127.0.0.9>' }] });
     const run = await fuzzed((await device()).profile(), (fuzz) => fuzz.requests(request, { runs: 3 }));
     expect(run.warnings).toEqual(["Not sent: 3 of the cases, which might name somebody else's address."]);
     expect(run.error.message).toMatch(/^No case could be sent/);
@@ -78,6 +78,22 @@ describe.concurrent('the fuzz fixture', () => {
     expect(existsSync(join(outDir, 'findings'))).toBe(false);
     const both = await run('OPTIONS CSeq.number', 'MESSAGE CSeq.number');
     expect(both.failures.map((text) => text.split(' ', 1)[0])).toEqual(['MESSAGE', 'OPTIONS']);
+  });
+
+  test('warns where no call is answered, and leaves out ringing on a phone that does not ring', async ({
+    device,
+    fuzzed,
+  }) => {
+    const { numbers: _, ...profile } = (await device()).profile();
+    const use = (fuzz) => fuzz.sequences({ only: ['CANCEL > BYE'] });
+    const { warnings } = await fuzzed({ ...profile, sip: { ...profile.sip, user: 'typo' } }, use);
+    expect(warnings).toEqual([
+      expect.stringMatching(/^A valid INVITE to sip:typo@.* gets 404, so no case reaches a call/),
+    ]);
+    expect(await fuzzed(profile, use)).toMatchObject({
+      ...CLEAN,
+      notes: expect.arrayContaining([expect.stringMatching(/^CANCEL was left out/)]),
+    });
   });
 
   test.for([

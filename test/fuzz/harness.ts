@@ -1,4 +1,4 @@
-import { Session } from '#core';
+import { Session, StepFailure } from '#core';
 import { createFuzz } from '#fixtures';
 import { checkProfile } from '#profile';
 import { randomUUID } from 'node:crypto';
@@ -6,6 +6,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { test as base } from 'vitest';
+import { covers } from '../../packages/vitest/deviations.ts';
 import { startDevice } from './devices/index.js';
 
 const SEAT = { lock: async () => {}, lease: async (count) => [0, 1].slice(0, count) };
@@ -13,12 +14,13 @@ const SEAT = { lock: async () => {}, lease: async (count) => [0, 1].slice(0, cou
 const QUICK = { rate: 100_000, runs: 0 };
 
 /** Runs the `fuzz` fixture as one test of one run would, without a Vitest of its own. */
-async function fuzzOnce(outDir, input, use, { seed = 1, replay, known, settings = {} } = {}) {
+async function fuzzOnce(outDir, input, use, { seed = 1, replay, known = [], settings = {} } = {}) {
   const fuzz = { ...QUICK, ...input.fuzz, ...settings };
   const profile = await checkProfile({ ...input, fuzz }, { baseDirectory: outDir });
   const session = new Session();
   const run = { id: randomUUID(), outDir, dutPath: '/lab/my lab.yaml', seed, seedIsGiven: false, replay };
-  const fixture = createFuzz({ session, profile, embedded: false, seat: SEAT, run }, known);
+  const isKnown = (text) => known.length > 0 && covers({ match: known }, new StepFailure(text));
+  const fixture = createFuzz({ session, profile, embedded: false, seat: SEAT, run }, isKnown);
   const error = await use(fixture, session).catch((thrown) => thrown);
   await session.close(true);
   const { entries, counters } = session.journal.record();

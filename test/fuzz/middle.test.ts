@@ -69,16 +69,32 @@ describe.concurrent('a device in the middle', () => {
     expect(run.found).toEqual(['OPTIONS Max-Forwards.value numeric: stalled']);
   });
 
+  test('fails for what it does only now and then', async ({ device, fuzzed }) => {
+    const { proxy, profile } = await device(start('proxy'));
+    let refusals = 0;
+    tamper(proxy, (text) =>
+      text.startsWith('SIP/2.0 400') && ++refusals % 3 === 0
+        ? text.replace('Content-Length: 0', 'Content-Length: 7')
+        : text,
+    );
+    const run = await fuzzed(profile(), (fuzz) => fuzz.robustness({ only: ['OPTIONS CSeq.'], inDialog: false }));
+    expect(run.warnings).toEqual([expect.stringContaining('It did not do so when the case was sent again.')]);
+    expect(run.failures).toEqual([expect.stringContaining('It did this 3 times, and never when')]);
+  });
+
   test('is judged by an answer that comes after the next case has begun', async ({ device, fuzzed }) => {
     const { proxy, profile } = await device(start('proxy'));
     const onRequest = proxy.onRequest.bind(proxy);
+    let delay = 120;
     proxy.onRequest = (transaction) =>
       transaction.request.cseq?.method === 'INFO'
-        ? setTimeout(() => proxy.answer(transaction, { status: 200 }), 120)
+        ? setTimeout(() => proxy.answer(transaction, { status: 200 }), delay)
         : onRequest(transaction);
     const only = ['REGISTER CSeq.method'];
     const run = await fuzzed(profile(), (fuzz) => fuzz.robustness({ only, inDialog: false }));
     expect(run.found).toEqual(['REGISTER CSeq.method wrong: accepted it']);
+    delay = 900;
+    expect((await fuzzed(profile(), (fuzz) => fuzz.replay())).found).toEqual(run.found);
   });
 
   test('is left with no call and no binding, even by a test that is stopped', async ({ device, fuzzed }) => {

@@ -142,11 +142,12 @@ export class Campaign {
     if (found) {
       const isKnown = this.#ledger.isKnown(each, found.verdict);
       await this.#ledger.enter(isKnown ? found : await this.#guarded(found, () => investigation.shrink(found)), each);
-    } else if (verdict.fault === 'accepted it' || verdict.fault === 'answered badly') await this.#doubt(each, seen);
+    } else if (verdict.cause !== '') await this.#doubt(each, seen);
+    else if (verdict.fault === 'stalled') this.notes.add('The device stalled, and not when that case was sent again.');
     await this.#enterAccidents(investigation);
   }
 
-  /** What the device has sent is evidence even if it does not do so again. */
+  /** What the device has done is evidence even if it does not do so again. */
   async #doubt(each: Case, seen: Finding): Promise<void> {
     const { fault, cause } = seen.verdict;
     const doubts = (this.#doubts.get(fault + cause) ?? 0) + 1;
@@ -183,23 +184,35 @@ export class Campaign {
     await this.#enterAccidents(investigation);
   }
 
-  async #replay({ path, verdict: saved, cases, earlier, original, shrunk }: SavedFinding): Promise<void> {
+  async #replay(saved: SavedFinding): Promise<void> {
+    const { path, cases, earlier, original, shrunk } = saved;
     const stage = this.#stage;
     const last = cases.at(-1) as Case;
-    const verdict = { ...saved, detail: '', rule: '' };
+    const verdict = { ...saved.verdict, detail: '', rule: '' };
     for (const each of [...earlier, ...cases]) await stage.propertyOf(each).prepare(() => {}, each);
     const investigation = new Investigation(stage, verdict, this.#options.shrinkTime);
     const isOpen = earlier.length > 0 && isFatal(verdict);
     let found = await (isOpen ? investigation.locate([...earlier, ...cases]) : investigation.recurs(cases));
     const isAsSaved = found !== undefined && !isOpen;
     if (!found && (original || verdict.cause === 'service')) found = await investigation.recursAlone(original ?? last);
-    if (investigation.hasSent) this.cases += 1;
-    else stage.rig.warn(`${path} was not replayed: its case does not apply to this device.`);
+    const now = this.#ledger.conditionsOf(last);
+    const isAlike = saved.conditions === undefined || saved.conditions === now;
+    if (!investigation.hasSent) stage.rig.warn(`${path} was not replayed: its case does not apply to this device.`);
+    else if (found || isAlike) this.cases += 1;
+    else
+      stage.rig.warn(
+        printable(`${path} shows nothing: it was found ${saved.conditions}, and is now sent ${now}.`, 1000),
+      );
     const isSaved = isAsSaved && (shrunk || (stage.rig.isDown && !stage.rig.target.restart));
     const located = found;
     if (located && !isSaved) found = await this.#guarded(located, () => investigation.shrink(located));
     if (found) await this.#ledger.enter(found, last, path, isSaved);
     await this.#enterAccidents(investigation);
+    // A device may be mended into another fault.
+    const { latest } = investigation;
+    if (found || !latest || stage.rig.isDown) return;
+    this.#late.push(...latest.trial.verdicts.map((other) => [latest.cases.at(-1) as Case, other] as const));
+    await this.#followUp(latest.trial);
   }
 
   async #enterAccidents({ accidents }: Investigation): Promise<void> {

@@ -21,6 +21,11 @@ export function isSame(first: Verdict, second: Verdict): boolean {
   return first.cause === second.cause && (first.fault === second.fault || first.cause === 'life');
 }
 
+/** The device has sent something that shows it. Any other fault might be a message that was lost or held up. */
+export function isEvident({ fault, cause }: Verdict): boolean {
+  return fault === 'accepted it' || fault === 'answered badly' || cause === 'stands';
+}
+
 export function isFatal({ cause }: Verdict): boolean {
   return cause === 'life' || cause === 'service';
 }

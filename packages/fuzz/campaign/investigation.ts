@@ -1,12 +1,14 @@
 import { fewest } from '../properties/shrinking.ts';
 import type { Verdict } from '../wire/verdict.ts';
 import type { Case } from './cases.ts';
-import { isFatal, isSame, type Finding } from './finding.ts';
+import { isEvident, isFatal, isSame, type Finding } from './finding.ts';
 import type { Outcome, Stage } from './stage.ts';
 
 /** How long a death is waited for after the case that is suspected most, and after each of the others. */
 const LINGER = 400;
 const BRIEF_LINGER = 100;
+/** How long the answer to an odd message is waited for, once it is known not to come later. */
+const PATIENCE = 300;
 const SUSPECTS_ALONE = 100;
 /** How often a case is sent to see whether it uses something up. */
 const MOST_REPEATS = 300;
@@ -15,18 +17,22 @@ const MOST_REPEATS = 300;
 export class Investigation {
   /** Deaths that it met and was not looking for. */
   readonly accidents: Finding[] = [];
+  /** What was last sent, and its trial. */
+  latest: Pick<Finding, 'cases' | 'trial'> | undefined;
   /** False while every case has been withheld. */
   hasSent = false;
   readonly #stage: Stage;
   readonly #verdict: Verdict;
   readonly #deadline: number;
   #linger: number;
+  #patience: number;
 
   constructor(stage: Stage, verdict: Verdict, time: number) {
     this.#stage = stage;
     this.#verdict = verdict;
     this.#deadline = stage.rig.session.clock.now() + time;
     this.#linger = isFatal(verdict) ? LINGER : 0;
+    this.#patience = isEvident(verdict) ? stage.rig.target.probeTimeout : PATIENCE;
   }
 
   /** Sends the cases again, the last one patiently, and gives the finding if the fault is there again. */
@@ -38,8 +44,10 @@ export class Investigation {
     if (stage.rig.isDown || mayBeWorn) await stage.restart();
     let last: { readonly outcome: Outcome; readonly count: number } | undefined;
     let end: Outcome | undefined;
+    const { clock } = stage.rig.session;
+    const started = clock.now();
     for (const [index, each] of cases.entries()) {
-      end = await stage.perform(each, index === cases.length - 1 ? { patient: true, linger } : {});
+      end = await stage.perform(each, index === cases.length - 1 ? { patience: this.#patience, linger } : {});
       this.hasSent ||= end.trial.hasBegun;
       if (!end.innocent) last = { outcome: end, count: index + 1 };
       if (end.death) break;
@@ -51,6 +59,8 @@ export class Investigation {
     if (death && !isSame(death, this.#verdict)) this.accidents.push({ ...found, verdict: death });
     const verdict = [death, ...found.trial.verdicts].find((each) => each && isSame(each, this.#verdict));
     if (verdict?.cause === 'life') this.#linger = Math.min(LINGER, 2 * last.outcome.lingered + 40);
+    if (verdict && isEvident(verdict)) this.#patience = Math.min(this.#patience, PATIENCE + clock.now() - started);
+    this.latest = found;
     return verdict && { ...found, verdict };
   }
 
@@ -67,9 +77,7 @@ export class Investigation {
     const { death, trial } = await this.#control([each]);
     if (death) this.accidents.push({ cases: [each], verdict: death, trial });
     const found = death ? undefined : await this.recurs([each]);
-    // Our own machine, or the network, may lose or hold up one message.
-    const isByAbsence = !['accepted it', 'answered badly'].includes(this.#verdict.fault);
-    return found && isByAbsence ? this.recurs([each]) : found;
+    return found && !isEvident(this.#verdict) ? this.recurs([each]) : found;
   }
 
   /** For a death. It may come of the last case, of one a little earlier, of one case many times, or of them all. */

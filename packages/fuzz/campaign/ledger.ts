@@ -46,12 +46,20 @@ export class Ledger {
     return this.#deadly.has(this.#kinOf(each));
   }
 
+  /** What must be the same for a replay that finds nothing to mean anything. */
+  conditionsOf(each: Case): string {
+    const { rig, baselines } = this.#stage;
+    const subject = this.#stage.propertyOf(each).controlOf(each);
+    return `over ${rig.caller.port.transport} where a valid ${subject} gets ${baselines.statusOf(subject) ?? 'nothing'}`;
+  }
+
   /** Writes a finding's files without entering it, so that a run that is cut short does not lose it. */
   async save(finding: Finding, path?: string): Promise<string> {
     const { seed, folder } = this.#options;
     const { name, message } = describe(this.#stage, finding);
+    const conditions = this.conditionsOf(finding.cases.at(-1) as Case);
     const own = path ?? pathFor(folder, name, finding.verdict);
-    await save(own, finding, { name, device: this.#stage.rig.target.name, seed }, message);
+    await save(own, finding, { name, device: this.#stage.rig.target.name, seed, conditions }, message);
     return own;
   }
 
@@ -60,7 +68,9 @@ export class Ledger {
     const { verdict } = finding;
     const last = finding.cases.at(-1) as Case;
     const isNew = !this.has(last, verdict);
-    for (const each of isFatal(verdict) ? [last] : [first, last]) this.#seen.add(this.#signatureOf(each, verdict));
+    // One that has shrunk to a known deviation says nothing of the others with its cause.
+    const standsFor = isFatal(verdict) || this.isKnown(last, verdict) ? [last] : [first, last];
+    for (const each of standsFor) this.#seen.add(this.#signatureOf(each, verdict));
     if (isFatal(verdict)) this.#deadly.add(this.#kinOf(last));
     if (!isNew) return;
     const described = describe(this.#stage, finding);

@@ -22,6 +22,7 @@ export interface SavedFinding {
   readonly cases: readonly Case[];
   readonly earlier: readonly Case[];
   readonly original: Case | undefined;
+  readonly conditions: string | undefined;
   readonly shrunk: boolean;
 }
 
@@ -76,12 +77,20 @@ export async function load(path: string): Promise<SavedFinding> {
   }
   const mistake = mistakeIn(data);
   if (mistake !== undefined) throw new UsageError(`Cannot replay ${own}: ${mistake}.`);
-  const { fault, cause, cases, earlier = [], original, shrunk } = data as unknown as SavedFinding & Verdict;
+  const { fault, cause, cases, earlier = [], original, conditions, shrunk } = data as unknown as SavedFinding & Verdict;
   // Equal cases are one case, many times.
   const [first] = cases;
   const isRepeated = cases.every((each) => JSON.stringify(each) === JSON.stringify(first));
   const listed = isRepeated ? cases.map(() => first as Case) : cases;
-  return { path: own, verdict: { fault, cause }, cases: listed, earlier, original, shrunk: shrunk === true };
+  return {
+    path: own,
+    verdict: { fault, cause },
+    cases: listed,
+    earlier,
+    original,
+    conditions,
+    shrunk: shrunk === true,
+  };
 }
 
 export async function loadAll(folder: string): Promise<SavedFinding[]> {

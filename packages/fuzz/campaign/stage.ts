@@ -15,11 +15,13 @@ import type { Case, PropertyName } from './cases.ts';
 const BURST = 2;
 const RETRY_INTERVAL = 200;
 const LINGER_INTERVAL = 20;
-/** Beyond the 64·T1 for which a call that we never heard of may keep a phone busy (RFC 3261 §13.3.1.4). */
+/** A call that we never heard of may keep a phone busy while its 200 times out, and then its BYE (RFC 3261 §13.3.1.4). */
+const BUSY_T1S = 2 * 64;
 const BUSY_MARGIN = 2000;
 
 export interface Manner {
-  readonly patient?: boolean;
+  /** How long to wait for the answer to an odd message. Without it, one that is late is judged when it comes. */
+  readonly patience?: number;
   /** How long to go on probing afterwards, for a death that takes its time. */
   readonly linger?: number;
 }
@@ -69,10 +71,10 @@ export class Stage {
   }
 
   /** One trial: what `play` does, the end of its calls, and a look at the device's health. */
-  async attempt(play: (trial: Trial) => Promise<void>, { patient, linger = 0 }: Manner = {}): Promise<Outcome> {
+  async attempt(play: (trial: Trial) => Promise<void>, { patience, linger = 0 }: Manner = {}): Promise<Outcome> {
     const { rig } = this;
     await this.#pace();
-    const trial = rig.newTrial(patient);
+    const trial = rig.newTrial(patience);
     let unsent: Outcome['unsent'];
     let lingered = 0;
     try {
@@ -119,7 +121,7 @@ export class Stage {
   async control(subject: string): Promise<Outcome> {
     const { rig } = this;
     const { clock } = rig.session;
-    const limit = 64 * rig.target.t1 + BUSY_MARGIN;
+    const limit = BUSY_T1S * rig.target.t1 + BUSY_MARGIN;
     const deadline = clock.now() + limit;
     for (let tries = 0; ; tries += 1) {
       const outcome = await this.attempt((trial) => this.baselines.control(subject, trial));

@@ -26,6 +26,8 @@ const ODD_BYTES = textOf(
   ),
 );
 
+const DIALLED = /\*|%(?:2[3ab]|3\d)/;
+
 /** Any edit of a class that applies to the field. None adds a digit to a user, which might be somebody's number. */
 export function randomEdit(mutation: Mutation, field: Field, line: Line): fc.Arbitrary<Edit> {
   const planned = fc.constantFrom(...editsOf(mutation, field, line, 2));
@@ -33,7 +35,7 @@ export function randomEdit(mutation: Mutation, field: Field, line: Line): fc.Arb
   const adding = (text: fc.Arbitrary<string>): fc.Arbitrary<Edit> =>
     fc.record({
       op: isAddress ? fc.constant('append' as const) : fc.constantFrom('append', 'prepend', 'set'),
-      text,
+      text: field.kind === 'user' ? text.filter((each) => !DIALLED.test(each)) : text,
       times: fc.oneof({ arbitrary: fc.constant(1), weight: 3 }, fc.integer({ min: 2, max: 600 })),
     });
   const varied = (times: fc.Arbitrary<number>): fc.Arbitrary<Edit> =>

@@ -48,8 +48,7 @@ export class Baselines {
   async usable(subjects: readonly Subject[], note: (text: string) => void): Promise<Baseline[]> {
     const usable: Baseline[] = [];
     for (const subject of subjects.filter(({ roles }) => roles?.includes(this.#rig.target.role) ?? true)) {
-      const found = this.#known.get(subject) ?? (await this.#find(subject));
-      this.#known.set(subject, found);
+      const found = this.#known.get(subject) ?? (await this.#learn(subject));
       if (typeof found === 'string') note(`${subject.name} was left out. ${found}`);
       else usable.push(found);
       if (typeof found !== 'string' && found.status >= 300)
@@ -63,6 +62,11 @@ export class Baselines {
     const found = this.#known.get(subjectNamed(name) as Subject);
     if (typeof found === 'object') return found;
     throw new Withheld(NOT_APPLICABLE);
+  }
+
+  statusOf(name: string): number | undefined {
+    const found = this.#known.get(subjectNamed(name) as Subject);
+    return typeof found === 'object' ? found.status : undefined;
   }
 
   /** Plays a subject with a change. */
@@ -79,6 +83,17 @@ export class Baselines {
     const { status } = this.of(name);
     const now = (await this.play(name, trial, UNCHANGED))?.status;
     if (now !== status) throw new Unserved(`A valid ${name} gets ${now ?? 'no answer'}, and at first got ${status}.`);
+  }
+
+  async #learn(subject: Subject): Promise<Baseline | string> {
+    const found = await this.#find(subject);
+    this.#known.set(subject, found);
+    const status = this.statusOf(subject.name);
+    if (subject.name === 'INVITE' && (status ?? 400) >= 300)
+      this.#rig.warn(
+        `A valid INVITE to ${this.#rig.answering} gets ${status ?? 'no answer'}, so no case reaches a call.`,
+      );
+    return found;
   }
 
   /** Twice, since the first time shows the challenge, and whether the call only rings. */
@@ -104,9 +119,11 @@ export class Baselines {
   /** Cases that all stop at a challenge would pass, and show nothing. */
   #checked(baseline: Baseline): Baseline {
     const { subject, status, lines } = baseline;
-    if ((status !== 401 && status !== 407) || subject.name !== 'INVITE') return baseline;
     const { user } = this.#rig.caller.account;
     const isSigned = chosen(lines).some(({ name }) => name.endsWith('Authorization'));
+    const isRefused =
+      status === 401 || status === 407 || (status === 403 && isSigned && this.#rig.target.role === 'ua');
+    if (!isRefused || subject.name !== 'INVITE') return baseline;
     throw new UsageError(
       isSigned
         ? `The device refused the password of ${user}, so no case would get past authentication.`

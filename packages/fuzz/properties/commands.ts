@@ -13,8 +13,8 @@ export const PHASES = ['no call', 'calling', 'ringing', 'unacknowledged', 'estab
 /** What we know of the call. */
 export interface Model {
   phase: (typeof PHASES)[number];
-  /** A reliable provisional response waits for its PRACK. */
-  owesPrack: boolean;
+  /** The RSeq of each reliable provisional response that has had its PRACK. */
+  readonly acknowledged: Set<string | undefined>;
   readonly hasCallee: boolean;
   /** Each command that ran, after the phase that it met. */
   readonly met: [phase: string, command: string][];
@@ -43,15 +43,14 @@ function phaseOf({ invite, hungUp, isAnswered, owed }: Call): Model['phase'] {
 }
 
 function start(until: 'answer' | 'ring', request: (call: Call, rig: Rig) => Request): Act {
-  return async (model, real) => {
+  return async (_, real) => {
     const { rig, trial } = real;
     const call = (real.call = new Call(rig, trial, until === 'ring' ? rig.ringing : rig.answering));
     call.holdsAcks = true;
     trial.callee = until;
-    const { provisional } = await call.dial(request(call, rig), {
+    await call.dial(request(call, rig), {
       enough: (each) => until === 'ring' && each.isRinging,
     });
-    model.owesPrack = provisional?.header('RSeq') !== undefined;
   };
 }
 
@@ -73,12 +72,19 @@ function modify(request: (call: Call, rig: Rig) => Request): Act {
   return async ({ phase }, real) => {
     const { call, rig, trial } = real;
     const { method } = request(call, rig);
-    const tooEarly = method === 'INVITE' && phase === 'ringing' && trial.callee === 'ring';
-    const refusal = tooEarly
-      ? refusing('is a second INVITE before the first is answered', 'RFC 3261 §14.2')
-      : undefined;
     const wasUnpredictable = trial.unpredictable;
-    const { status } = await ask(real, request(call, rig), refusal);
+    const { status } = await ask(real, request(call, rig));
+    // Judged afterwards, since the first INVITE may have been answered meanwhile.
+    if (
+      method === 'INVITE' &&
+      phase === 'ringing' &&
+      isSuccess(status) &&
+      !call.invite?.final &&
+      rig.target.role !== 'proxy'
+    ) {
+      const detail = `It answered ${status} to a second INVITE before it had answered the first.`;
+      trial.blame({ fault: 'accepted it', detail, rule: 'RFC 3261 §14.2', cause: 'second INVITE' });
+    }
     if (method === 'REFER' && (status ?? 0) < 300) trial.unpredictable = true;
     if (phase !== 'ended' || !isSuccess(status) || wasUnpredictable || rig.target.role === 'proxy') return;
     if (!(await call.stands(() => request(call, rig)))) return;
@@ -110,8 +116,10 @@ async function hangUp({ phase }: Model, real: Real): Promise<void> {
 
 async function acknowledgeRinging(model: Model, real: Real): Promise<void> {
   const refusal = refusing('acknowledges no response that waits for it', 'RFC 3262 §3');
-  const { status } = await ask(real, prack(real.call), model.owesPrack ? undefined : refusal);
-  if (isSuccess(status)) model.owesPrack = false;
+  const rseq = real.call.invite?.provisional?.header('RSeq');
+  const isOwed = rseq !== undefined && !model.acknowledged.has(rseq);
+  const { status } = await ask(real, prack(real.call), isOwed ? undefined : refusal);
+  if (isSuccess(status)) model.acknowledged.add(rseq);
 }
 
 function sendStale(_: Model, real: Real): Promise<unknown> {

@@ -7,6 +7,8 @@ import { Unserved } from '../wire/verdict.ts';
 import { EXTENSION_ROWS, REASON_ROWS, TIMER_ROWS, withSdpRows } from './rows.ts';
 import { contactOf, type Play, type Subject } from './subjects.ts';
 
+const RINGING_TIME = 1000;
+
 export function referral(rig: Rig): Request {
   const { caller, target } = rig;
   // The call that comes of it is to ourselves, and is refused.
@@ -26,9 +28,13 @@ export function requireInPath({ dialog }: Call, { target }: Rig): void {
     throw new Unserved('The device does not stay in the path of a call.');
 }
 
-async function callThat(until: 'answer' | 'ring', { rig, trial }: Play, ...headers: Row[]): Promise<Call> {
+async function callThat(until: 'answer' | 'ring', { rig, trial, change }: Play, ...headers: Row[]): Promise<Call> {
   const call = new Call(rig, trial, until === 'ring' ? rig.ringing : rig.answering);
-  await call.establish(until, call.offer('INVITE', ...headers));
+  const invite = await call.establish(until, call.offer('INVITE', ...headers));
+  // Each case would race with the phone's answer.
+  const mayAnswer = until === 'ring' && rig.ringing === rig.deviceUri && change.manner === 'plain';
+  if (mayAnswer && (await rig.waits.until(() => invite.final !== undefined, RINGING_TIME)))
+    throw new Unserved('The phone does not go on ringing. That needs numbers.ringing.');
   return call;
 }
 

@@ -5,6 +5,7 @@ import { encoded, withLength, write, type Line } from '../message/lines.ts';
 import type { Rig } from '../wire/rig.ts';
 import type { Trial } from '../wire/trial.ts';
 import { subjectNamed, type Baselines } from './baselines.ts';
+import { referral } from './dialog-subjects.ts';
 import { sampled, Tally, type Property, type Shrinking } from './property.ts';
 import { contactOf, playRequest, type Subject } from './subjects.ts';
 
@@ -20,7 +21,7 @@ export interface GeneratedCase extends RequestParts {
 }
 
 const OURS =
-  /^(?:via|route|record-route|max-forwards|from|to|call-id|cseq|contact|content-length|(?:proxy-)?authorization)$/;
+  /^(?:via|route|record-route|max-forwards|from|to|call-id|cseq|contact|refer-to|content-length|(?:proxy-)?authorization)$/;
 const CONTROL = 'OPTIONS';
 
 export function isRequestParts(value: unknown): value is RequestParts {
@@ -105,7 +106,8 @@ export class Generated implements Property<GeneratedCase> {
   async run(each: GeneratedCase, trial: Trial): Promise<void> {
     const rig = this.#rig;
     const change = { manner: 'odd', write: (lines: readonly Line[]) => ({ text: laidOver(lines, each) }) } as const;
-    const request = { method: each.method, headers: [contactOf(rig)] };
+    // A generated Refer-To might be a number for the device to call.
+    const request = each.method === 'REFER' ? referral(rig) : { method: each.method, headers: [contactOf(rig)] };
     trial.status = (await playRequest({ rig, trial, change, onlyRings: false }, request)).status;
   }
 

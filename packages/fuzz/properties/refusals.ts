@@ -117,11 +117,18 @@ const RULES: readonly Rule[] = [
       ),
   },
   {
+    reason: 'has no credentials, where they were asked for before',
+    rule: 'RFC 3261 §22.1',
+    level: 'SHOULD',
+    by: 'both',
+    holds: ({ field, mutation }) => field.endsWith('Authorization') && mutation === 'missing',
+  },
+  {
     reason: 'has no right digest in its credentials',
     rule: 'RFC 3261 §22.4; RFC 2617 §3.2.2',
     by: 'both',
     holds: ({ field, mutation, edit }) =>
-      /Authorization(?:\.response)?$/.test(field) &&
+      field.endsWith('Authorization.response') &&
       (mutation === 'missing' || mutation === 'empty' || mutation === 'wrong' || edit.op === 'set'),
   },
   {

@@ -132,7 +132,10 @@ export class Robustness implements Property<MutationCase> {
   *#dropLines(best: MutationCase): Shrinking<MutationCase> {
     const { lines } = this.#baselines.of(best.subject);
     const changed = lineOf(lines, best.field)?.name;
+    // With less of a body, a request might rightly be accepted.
+    const needsBody = this.#changeOf(best).refusal !== undefined;
     const spare = chosen(lines, changed)
+      .filter(({ name, inBody }) => !needsBody || !(inBody || name === 'Content-Type'))
       .map(({ name }) => name)
       .filter((name) => name !== changed && !INDISPENSABLE.test(name));
     const keeping = (kept: readonly string[]): MutationCase => ({

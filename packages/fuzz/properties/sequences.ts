@@ -92,7 +92,7 @@ export class Sequences implements Property<SequenceCase> {
 
   async run({ commands }: SequenceCase, trial: Trial): Promise<void> {
     const rig = this.#rig;
-    const model: Model = { phase: 'no call', owesPrack: false, hasCallee: rig.target.role !== 'ua', met: [] };
+    const model: Model = { phase: 'no call', acknowledged: new Set(), hasCallee: rig.target.role !== 'ua', met: [] };
     const real: Real = { rig, trial, call: new Call(rig, trial, rig.answering) };
     const { status } = this.#baselines.of(CONTROL);
     this.#met.set(trial, model.met);

@@ -10,6 +10,9 @@ import { Unserved } from './verdict.ts';
 /** A device may take a second INVITE into the first one's dialog, whose numbers must then stay ahead. */
 const NUMBERS_FOR_ANOTHER = 10;
 
+/** Past this, a device that floods one trial with responses gets no more ACKs. */
+const MAX_EXCHANGES = 500;
+
 /** A 2xx that has yet to be acknowledged. */
 interface Owed {
   readonly dialog: Dialog;
@@ -190,6 +193,7 @@ export class Call {
   }
 
   #heard(invite: Exchange, response: SipMessage, isFirstFinal: boolean): void {
+    if (this.#trial.exchanges.length > MAX_EXCHANGES) return;
     const { status } = response;
     const isOurs = invite === this.invite && (isFirstFinal || !invite.final);
     if (status >= 300) {

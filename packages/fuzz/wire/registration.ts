@@ -35,3 +35,7 @@ export async function removeBindings(dialog: Dialog): Promise<void> {
   dialog.party.binding = undefined;
   await dialog.ask({ method: 'REGISTER', headers: ['Contact: *', 'Expires: 0'] });
 }
+
+export async function unregister(dialog: Dialog): Promise<void> {
+  await dialog.ask({ method: 'REGISTER', headers: [`Contact: <${dialog.party.contact}>`, 'Expires: 0'] });
+}

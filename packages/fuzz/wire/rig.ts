@@ -7,7 +7,7 @@ import type { Exchange } from './exchange.ts';
 import { judgePassedOn, judgeResponse, malformed } from './oracles.ts';
 import { Party } from './party.ts';
 import { Port } from './port.ts';
-import { keepRegistered, registrar, removeBindings } from './registration.ts';
+import { keepRegistered, registrar, unregister } from './registration.ts';
 import { sdpOf } from './sdp.ts';
 import type { Target } from './target.ts';
 import { Trial } from './trial.ts';
@@ -105,8 +105,8 @@ export class Rig extends Actor {
     this.#media = { host: this.caller.port.advertised.host, port: this.#mediaPorts.base.rtp.advertised };
   }
 
-  newTrial(patient = false): Trial {
-    const trial = new Trial(this.#tokenOf(++this.#count), patient);
+  newTrial(patience = 0): Trial {
+    const trial = new Trial(this.#tokenOf(++this.#count), patience);
     this.#trials.set(trial.token, trial);
     this.#trials.delete(this.#tokenOf(this.#count - REMEMBERED_TRIALS));
     return (this.#current = trial);
@@ -160,7 +160,7 @@ export class Rig extends Actor {
 
   override async signOff(): Promise<void> {
     const bound = this.isDown ? [] : this.#registering.filter((party) => party?.binding);
-    for (const party of bound) await removeBindings(registrar(this, this.newTrial(), party));
+    for (const party of bound) await unregister(registrar(this, this.newTrial(), party));
   }
 
   override async close(): Promise<void> {

@@ -24,8 +24,8 @@ export interface Specimen {
 export class Trial {
   /** Stands in its branches, tags and Call-IDs, so that a response is known by whichever of them is left. */
   readonly token: string;
-  /** It waits for what a quick trial leaves to come late. */
-  readonly patient: boolean;
+  /** How long it waits for an answer that a quick trial, with 0, leaves to come late. */
+  readonly patience: number;
   readonly exchanges: Exchange[] = [];
   readonly calls: Call[] = [];
   readonly verdicts: Verdict[] = [];
@@ -46,9 +46,9 @@ export class Trial {
   #names = 0;
   #records = true;
 
-  constructor(token: string, patient: boolean) {
+  constructor(token: string, patience: number) {
     this.token = token;
-    this.patient = patient;
+    this.patience = patience;
   }
 
   /** It ends in a letter, so that to alter its last character does not make it the next one. */

@@ -13,8 +13,8 @@ const LONGEST_PROBE_WAIT = 500;
 const STALL = 1000;
 /** How long a valid request goes unanswered before we look whether the device is still there. */
 const SUSPICION = 100;
-/** A patient trial's waits: for an odd request, and for a legal one, which is also repeated. */
-const PATIENCE = { odd: 300, legal: 1600 };
+/** Time for a legal request to be repeated twice. */
+const LEGAL_PATIENCE = 1600;
 /** No quick trial waits longer for what may never come. */
 const LONGEST_GRACE = 250;
 const HEALTH_INTERVAL = 250;
@@ -73,10 +73,11 @@ export class Waits {
     const isHeard = (): boolean => exchange.status !== undefined || exchange.passedOn;
     const isOver = (): boolean => isDone() || (exchange.flow?.open === false && exchange.status === undefined);
     if (manner === 'plain') return void (await this.forDuty(trial, isDone));
-    if (trial.patient) await this.forDuty(trial, isOver, PATIENCE[manner] + 4 * this.#roundTrip);
+    const patience = manner === 'legal' ? Math.max(LEGAL_PATIENCE, trial.patience) : trial.patience;
+    if (trial.patience > 0) await this.forDuty(trial, isOver, patience + 4 * this.#roundTrip);
     else if (!(await this.until(() => isHeard() || isOver(), this.#graceFor(exchange)))) await this.forLife(trial);
     if (!isHeard()) return;
-    if (manner === 'legal') await this.forDuty(trial, isDone, trial.patient ? undefined : PATIENCE.legal);
+    if (manner === 'legal') await this.forDuty(trial, isDone, trial.patience > 0 ? undefined : LEGAL_PATIENCE);
     else await this.forProgress(isDone, exchange.method);
   }
 
