@@ -170,9 +170,9 @@ async function feed(peer) {
   });
 }
 
-/** What is held once every transaction, call and subscription has run out. */
+/** What is held once every transaction, call and subscription has run out. The PBX lets a call last four hours. */
 async function heldBytes() {
-  for (let jumps = 0; jumps < 100; jumps++) await jump(120_000);
+  for (let jumps = 0; jumps < 150; jumps++) await jump(120_000);
   for (const peer of peers.slice(2)) await peer.probe();
   // Buffers are freed a turn after they are collected.
   for (let pass = 0; pass < 3; pass++) await turn(globalThis.gc());
@@ -186,7 +186,8 @@ for (const peer of peers.slice(2)) {
   await peer.probe();
 }
 
-let early;
+/** After each tenth of the run. */
+const held = [];
 while (tally.inputs < COUNT) {
   const sessions = [await openParty(peers[0], false), await openParty(peers[1], true)];
   for (const peer of peers) peer.call();
@@ -197,15 +198,13 @@ while (tally.inputs < COUNT) {
   }
   await closeParties(sessions);
   writeSync(3, `${tally.inputs}\n`);
-  if (tally.inputs >= COUNT / 10) early ??= await heldBytes();
+  if (tally.inputs >= ((held.length + 1) * COUNT) / 10) held.push(await heldBytes());
 }
-const last = await heldBytes();
+const [early, last] = [held[0], held.at(-1)];
 const { user, system } = process.cpuUsage();
 const acceptedInDialog = Object.fromEntries(peers.map(({ name, accepted }) => [name, accepted]));
 const cpuSeconds = Math.round((user + system) / 1e6);
-console.log(
-  JSON.stringify({ ...tally, acceptedInDialog, earlyBytes: early, lastBytes: last, cpuSeconds }, undefined, 2),
-);
+console.log(JSON.stringify({ ...tally, acceptedInDialog, heldBytes: held, cpuSeconds }, undefined, 2));
 if (tally.arrived < COUNT) throw new Error(`Only ${tally.arrived} inputs arrived.`);
 if (last - early > MOST_GROWTH) throw new Error(`Memory grew by ${last - early} bytes.`);
 process.exit(0);

@@ -7,7 +7,7 @@ export { isNewCall, isUnanswered, type Received } from './agent/exchanges.ts';
 export { SipHost, type AgentHost, type Place } from './agent/host.ts';
 export { applySdp } from './agent/judge.ts';
 export { sendResponse } from './agent/send-response.ts';
-export { eventOf, findSubscription } from './agent/subscription.ts';
+export { endSubscription, eventOf, findSubscription } from './agent/subscription.ts';
 export { endSession } from './agent/track.ts';
 export { adopt, isMerged } from './procedures/autopilot.ts';
 export { ACCEPTS, CAPABILITIES, noCommonMedia, unsupportedExtensions } from './procedures/capabilities.ts';

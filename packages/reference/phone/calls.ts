@@ -35,6 +35,13 @@ export function hangUp(phone: sip.SipAgent, call: sip.CallState): void {
   });
 }
 
+/** A transfer that breaks off never sends its last NOTIFY, and its subscription would be kept for ever. */
+export function transfer(phone: sip.SipAgent, refer: sip.Received): void {
+  const forget = (): void =>
+    sip.endSubscription(sip.findSubscription(refer.leg, 'notifier', sip.eventOf(refer.message)));
+  sip.upkeep(phone, 'transfer', (activity) => sip.obeyRefer(phone, activity, refer, {}).finally(forget));
+}
+
 export function setHold(phone: sip.SipAgent, call: sip.CallState, hold: boolean): void {
   sip.upkeep(phone, 'hold', async (activity) => {
     await acknowledged(activity, call);

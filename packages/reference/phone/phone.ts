@@ -1,7 +1,7 @@
 import { Activity, Miss, type Address, type Cast, type Timer } from '#core';
 import * as sip from '#sip';
 import { contactAt, isLoopbackAddress, type Ports } from '../listening.ts';
-import { answer, endIfUseless, hangUp, respond, ringOn } from './calls.ts';
+import { answer, endIfUseless, hangUp, respond, ringOn, transfer } from './calls.ts';
 import { inspect, NUMBERS } from './inspection.ts';
 
 /** One more call finds the phone busy. */
@@ -80,7 +80,7 @@ export class Phone extends sip.SipAgent {
     if (refusal) respond(this, received, refusal);
     else if (sip.isNewCall(received)) this.#takeCall(received);
     else if (received.message.method === 'REFER' && received.leg && received.dialog?.session !== 'ended')
-      sip.upkeep(this, 'transfer', (activity) => sip.obeyRefer(this, activity, received, {}));
+      transfer(this, received);
     else return false;
     return true;
   }
