@@ -146,9 +146,11 @@ export interface FuzzFinding {
   readonly detail: string;
   readonly rule: string;
   readonly level: 'MUST' | 'SHOULD';
+  /** A known deviation covers it. */
+  readonly known?: boolean;
   /** The smallest message or messages that do it, as they were sent: one character for each byte. */
   readonly message: string;
-  /** Its lines that differ from the valid message, each after `- ` or `+ `. */
+  /** Its lines that differ from the valid message, each after `- ` or `+ `, and remarks in brackets. */
   readonly difference: readonly string[];
   /** The file that the message is saved in, and the command that sends it again. A known deviation has neither. */
   readonly file?: string | undefined;

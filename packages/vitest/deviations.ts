@@ -1,4 +1,4 @@
-import { printable, WarningFailure, type JournalRecord } from '#core';
+import { printable, StepFailure, WarningFailure, type JournalRecord } from '#core';
 import type { Bench } from '#fixtures';
 import type { Deviation } from '#profile';
 import type { KnownInfo } from '#reporters';
@@ -14,10 +14,7 @@ const DOUBTFUL = /refused the password| ended on Transport Failure:/;
 /** So must it what fuzzing says of a device that it has brought down. */
 const DEATH = /^.*?: the device (crashed|stopped answering|stopped serving|became unhealthy)\./;
 
-export function entryFor(
-  { profile, transport = profile.sip?.transport ?? 'udp' }: Bench,
-  task: Task,
-): Deviation | undefined {
+function entryFor({ profile, transport = profile.sip?.transport ?? 'udp' }: Bench, task: Task): Deviation | undefined {
   const entry = profile.knownDeviations?.find(({ id }) => id === task.meta.offhookSpec?.id);
   return entry?.transports?.includes(transport) === false ? undefined : entry;
 }
@@ -33,7 +30,7 @@ function matches({ match }: Deviation, text: string): boolean {
 }
 
 /** Only a failed step or check is the device's doing. */
-export function covers(entry: Deviation, failure: Failure): boolean {
+function covers(entry: Deviation, failure: Failure): boolean {
   if (failure.name !== 'StepFailure' && !isFailedExpect(failure)) return false;
   const [, death] = DEATH.exec(failure.message) ?? [];
   if (death !== undefined) {
@@ -42,6 +39,16 @@ export function covers(entry: Deviation, failure: Failure): boolean {
   }
   if (entry.match.length === 0) return !DOUBTFUL.test(failure.message.split('\n', 1)[0] ?? '');
   return matches(entry, `${failure.name}: ${failure.message}`);
+}
+
+/** For the fuzzer, which neither shrinks nor saves a finding that an entry covers. */
+export function knownFindings(bench: Bench, task: Task): Record<'isKnown' | 'isListed', (headline: string) => boolean> {
+  const own = entryFor(bench, task);
+  const specific = bench.profile.knownDeviations?.filter(({ id, match }) => id.includes('-FUZZ-') && match.length > 0);
+  return {
+    isKnown: (headline) => own !== undefined && covers(own, new StepFailure(headline)),
+    isListed: (headline) => specific?.some((entry) => covers(entry, new StepFailure(headline))) ?? false,
+  };
 }
 
 /** A device that has gone away fails a spec much as one that ignores a message does. */

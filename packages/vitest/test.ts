@@ -1,4 +1,4 @@
-import { Cast, StepFailure, type Counters, type SettingsInput } from '#core';
+import { Cast, type Counters, type SettingsInput } from '#core';
 import {
   createDut,
   createEndpoints,
@@ -15,7 +15,7 @@ import {
 import { openHttp, type HttpEndpoint } from '#http';
 import { test as base, TestRunner, type TestAPI } from 'vitest';
 import { openBench } from './bench.ts';
-import { covers, entryFor } from './deviations.ts';
+import { knownFindings } from './deviations.ts';
 
 /** What a test can ask for in its first argument. */
 export interface Fixtures {
@@ -52,10 +52,7 @@ function withFixtures(): BenchTest {
     dut: ({ bench }, use) => use(createDut(bench)),
     counters: ({ bench }, use) => use(bench.session.journal.counters),
     run: ({ bench }, use) => use(createRun(bench)),
-    fuzz: ({ bench, task }, use) => {
-      const entry = entryFor(bench, task);
-      return use(createFuzz(bench, (text) => entry !== undefined && covers(entry, new StepFailure(text))));
-    },
+    fuzz: ({ bench, task }, use) => use(createFuzz(bench, knownFindings(bench, task))),
     http: ({ bench }, use) => use(openHttp(new Cast(bench.session), bench.profile.http ?? {})),
   });
 }

@@ -44,6 +44,7 @@ export function summarizeFinding(finding: FuzzFinding): SummaryFinding {
     detail: whole(detail),
     rule: whole(rule),
     level,
+    ...(finding.known === true && { known: true }),
     difference: difference.map(whole),
     ...(file !== undefined && { file: whole(file) }),
     ...(replay !== undefined && { replay: whole(replay) }),

@@ -74,8 +74,8 @@ export function describeFuzzing({ property, cases, duration, seed, coverage, not
   return [
     `${property}: ${figures.join(', ')}`,
     ...notes.map((note) => `  ${printable(note, 1000)}`),
-    ...findings.flatMap(({ name, fault, replay }) => [
-      `  × ${printable(name)}: ${printable(fault)}`,
+    ...findings.flatMap(({ name, fault, replay, known, level }) => [
+      `  ${known ? 'known:' : level === 'SHOULD' ? 'warning:' : '×'} ${printable(name)}: ${printable(fault)}`,
       ...(replay ? [`    ${replay}`] : []),
     ]),
   ];

@@ -9,6 +9,7 @@ import type {
   Vitest,
 } from 'vitest/node';
 import { messageOf, printableLines } from '#core';
+import { fuzzOf } from '../fuzz/summary.ts';
 import type { DeviceInfo } from '../meta.ts';
 import { OutDir } from '../out-dir.ts';
 import { recordingsIn } from '../packed-journal.ts';
@@ -214,6 +215,13 @@ function sortKey(module: TestModule): string {
 }
 
 function idleRunError(results: readonly TestResult[]): string | undefined {
+  // A saved finding that passes must not stand in for the fuzzing that was asked for.
+  const fuzzed = results
+    .flatMap(({ journal }) => fuzzOf(journal))
+    .filter(({ property }) => property !== 'saved findings');
+  const hasFailed = results.some(({ status }) => status === 'failed');
+  if (!hasFailed && fuzzed.length > 0 && fuzzed.every(({ cases }) => cases === 0))
+    return 'No fuzzing case was sent, so this run does not pass.';
   if (results.some(({ status }) => status !== 'skipped')) return undefined;
   const cause = results.length === 0 ? 'none was found or selected' : `${plural(results.length, 'test')} skipped`;
   return `No test was executed (${cause}), so this run does not pass.`;

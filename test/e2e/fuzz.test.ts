@@ -33,4 +33,13 @@ test('offhook run sip-fuzz finds a crash, shrinks it through the hook, and print
   expect(project.verdicts()).toEqual({
     'SIP-FUZZ-001': expect.stringMatching(/^failed: OPTIONS Via repeated: the device crashed/),
   });
+
+  const mended = await startDevice();
+  onTestFinished(() => mended.close());
+  project.write({ 'typo.yaml': { ...mended.profile(), fuzz: { only: ['OPTIONS Vai'], runs: 0 } } });
+  expect((await project.offhook(['run', 'sip-fuzz', '--dut', 'typo.yaml'])).status).toBe(2);
+  expect(project.summary()).toMatchObject({
+    totals: { passed: 1 },
+    error: expect.stringMatching(/^No fuzzing case was sent/),
+  });
 }, 180_000);

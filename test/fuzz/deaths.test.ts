@@ -78,7 +78,7 @@ describe.concurrent('a device that dies', () => {
       settings,
     });
     expect(run.found).toEqual(['OPTIONS Content-Length.value numeric: crashed']);
-    expect(run.error.message).toMatch(/Stopped: +fuzz.restart failed: .*3.*no power/);
+    expect(run.error.message).toMatch(/Stopped: +fuzz.restart failed: .*3\.\n  \| no power/);
     expect(readFileSync(run.findings[0].file, 'utf8')).toContain('Content-Length: -1');
   });
 

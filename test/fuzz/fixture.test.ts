@@ -80,6 +80,13 @@ describe.concurrent('the fuzz fixture', () => {
     expect(both.failures.map((text) => text.split(' ', 1)[0])).toEqual(['MESSAGE', 'OPTIONS']);
   });
 
+  test('lets a saved finding pass once another spec lists it as known', async ({ device, fuzzed }) => {
+    const profile = (await device('acceptance-3')).profile();
+    await fuzzed(profile, (fuzz) => fuzz.robustness({ only: ['OPTIONS CSeq.number'], inDialog: false }));
+    const run = await fuzzed(profile, (fuzz) => fuzz.replay(), { known: ['no 32-bit number'], id: 'SIP-FUZZ-001' });
+    expect(run).toMatchObject({ ...CLEAN, notes: [expect.stringContaining('is a known deviation now')] });
+  });
+
   test('warns where no call is answered, and leaves out ringing on a phone that does not ring', async ({
     device,
     fuzzed,

@@ -1,4 +1,4 @@
-import { Session, StepFailure } from '#core';
+import { Session } from '#core';
 import { createFuzz } from '#fixtures';
 import { checkProfile } from '#profile';
 import { randomUUID } from 'node:crypto';
@@ -6,7 +6,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { test as base } from 'vitest';
-import { covers } from '../../packages/vitest/deviations.ts';
+import { knownFindings } from '../../packages/vitest/deviations.ts';
 import { startDevice } from './devices/index.js';
 
 const SEAT = { lock: async () => {}, lease: async (count) => [0, 1].slice(0, count) };
@@ -14,13 +14,14 @@ const SEAT = { lock: async () => {}, lease: async (count) => [0, 1].slice(0, cou
 const QUICK = { rate: 100_000, runs: 0 };
 
 /** Runs the `fuzz` fixture as one test of one run would, without a Vitest of its own. */
-async function fuzzOnce(outDir, input, use, { seed = 1, replay, known = [], settings = {} } = {}) {
+async function fuzzOnce(outDir, input, use, { seed = 1, replay, known, id = 'SIP-FUZZ-003', settings = {} } = {}) {
   const fuzz = { ...QUICK, ...input.fuzz, ...settings };
-  const profile = await checkProfile({ ...input, fuzz }, { baseDirectory: outDir });
+  const knownDeviations = known ? [{ id: 'SIP-FUZZ-003', evidence: 'It is planted.', match: known }] : [];
+  const profile = await checkProfile({ ...input, fuzz, knownDeviations }, { baseDirectory: outDir });
   const session = new Session();
   const run = { id: randomUUID(), outDir, dutPath: '/lab/my lab.yaml', seed, seedIsGiven: false, replay };
-  const isKnown = (text) => known.length > 0 && covers({ match: known }, new StepFailure(text));
-  const fixture = createFuzz({ session, profile, embedded: false, seat: SEAT, run }, isKnown);
+  const bench = { session, profile, embedded: false, seat: SEAT, run };
+  const fixture = createFuzz(bench, knownFindings(bench, { meta: { offhookSpec: { id } } }));
   const error = await use(fixture, session).catch((thrown) => thrown);
   await session.close(true);
   const { entries, counters } = session.journal.record();

@@ -69,6 +69,14 @@ describe.concurrent('a device in the middle', () => {
     expect(run.found).toEqual(['OPTIONS Max-Forwards.value numeric: stalled']);
   });
 
+  test('that is busy from the start is not passed', async ({ device, fuzzed }) => {
+    const { proxy, profile } = await device(start('proxy'));
+    tamper(proxy, (text) => (text.includes(' INVITE\r') ? text.replace('SIP/2.0 200', 'SIP/2.0 486') : text));
+    expect((await fuzzed(profile(), (fuzz) => fuzz.sip())).failures).toEqual([
+      expect.stringContaining('gets 486. A busy device'),
+    ]);
+  });
+
   test('fails for what it does only now and then', async ({ device, fuzzed }) => {
     const { proxy, profile } = await device(start('proxy'));
     let refusals = 0;

@@ -203,6 +203,8 @@ export class Campaign {
       stage.rig.warn(
         printable(`${path} shows nothing: it was found ${saved.conditions}, and is now sent ${now}.`, 1000),
       );
+    if (found && this.#ledger.isKnownElsewhere(found))
+      return void this.notes.add(`${path} is a known deviation now, and can be deleted.`);
     const isSaved = isAsSaved && (shrunk || (stage.rig.isDown && !stage.rig.target.restart));
     const located = found;
     if (located && !isSaved) found = await this.#guarded(located, () => investigation.shrink(located));
@@ -234,7 +236,7 @@ export class Campaign {
     const { rig } = this.#stage;
     if (this.error) return false;
     if (rig.isDown && rig.target.restart) await this.#stage.restart();
-    const fresh = this.#ledger.entries.filter(({ isKnown }) => !isKnown).length;
+    const fresh = this.#ledger.entries.filter(({ known }) => !known).length;
     const isFull = fresh >= MAX_FINDINGS || this.#deaths >= MAX_DEATHS;
     if (rig.isDown) this.notes.add('It stopped when the device went down, and the rest was not tried.');
     else if (isFull) this.notes.add('It stopped for the number of findings, and the rest was not tried.');

@@ -1,4 +1,4 @@
-import { Cast, PreconditionError, printable, StepFailure, UsageError, type Session } from '#core';
+import { Cast, PreconditionError, printable, printableLines, StepFailure, UsageError, type Session } from '#core';
 import type fc from 'fast-check';
 import { Equivalence } from '../properties/equivalence.ts';
 import { Generated } from '../properties/generated.ts';
@@ -25,6 +25,8 @@ export interface Plan extends CampaignOptions, LedgerOptions {
   /** For requests. */
   readonly arbitrary?: fc.Arbitrary<unknown> | undefined;
 }
+
+const SIDES = ['robustness outside a dialog', 'robustness in a dialog'];
 
 /** Fuzzes one device for one test, and gives that test its verdict. */
 export class Fuzzer {
@@ -56,7 +58,7 @@ export class Fuzzer {
         if (this.isDown) break;
         const campaign = new Campaign(stage, ledger, plan);
         await this.#runOne(name, campaign, ledger, plan);
-        cases += campaign.cases;
+        if (name !== 'saved findings' || plan.properties.length === 0) cases += campaign.cases;
         notes.push(...campaign.notes);
       }
     } catch (error) {
@@ -67,12 +69,13 @@ export class Fuzzer {
           : error;
       if (!first || error === this.#session.stopped) throw own;
       this.#session.markFailed(own as Error);
-      first.message += `\n  Stopped:  ${printable((own as Error).message, 600)}`;
+      first.message += `\n  Stopped:  ${printableLines((own as Error).message)}`;
       throw first;
     }
     const first = this.#fail(ledger, plan);
     if (first) throw first;
-    if (cases === 0) throw new PreconditionError(printable(['No case could be sent.', ...notes].join(' '), 1000));
+    if (cases === 0)
+      throw new PreconditionError(printable(['No case could be sent.', ...notes.toReversed()].join(' '), 1000));
   }
 
   async #open(): Promise<void> {
@@ -109,13 +112,13 @@ export class Fuzzer {
         kind: 'fuzz',
         time,
         party: this.#rig.name,
-        property: name,
+        property: name === 'robustness' && plan.inDialog !== undefined ? (SIDES[Number(plan.inDialog)] ?? name) : name,
         seed: plan.seed,
         cases: campaign.cases,
         duration: clock.now() - time,
         notes: [...campaign.notes],
         coverage: property?.coverage() ?? [],
-        findings: entries.map(({ change: _c, remark: _r, messages: _m, isKnown: _k, ...finding }) => finding),
+        findings: entries.map(({ change: _c, remark: _r, messages: _m, isFatal: _f, ...finding }) => finding),
       });
     }
   }
@@ -125,9 +128,9 @@ export class Fuzzer {
       this.#session.journal.warn(this.#rig.target.name, `${printable(headlineOf(entry))} (${entry.rule})`);
     const failing = entries
       .filter(({ level }) => level === 'MUST')
-      .toSorted((a, b) => Number(a.isKnown) - Number(b.isKnown));
+      .toSorted((a, b) => Number(a.known) - Number(b.known) || Number(b.isFatal) - Number(a.isFatal));
     const failures = failing.map((entry, index) => {
-      const others = index === 0 ? failing.slice(1).filter(({ isKnown }) => !isKnown) : [];
+      const others = index === 0 ? failing.slice(1).filter(({ known }) => !known) : [];
       return new StepFailure(failureTextOf(entry, seed, others));
     });
     for (const failure of failures) this.#session.markFailed(failure);

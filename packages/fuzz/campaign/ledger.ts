@@ -14,10 +14,13 @@ export interface LedgerOptions {
   replayCommand(path: string): string;
   /** Whether the profile lists a finding with this headline as a known deviation. */
   isKnown(headline: string): boolean;
+  /** The same, for any spec. */
+  isListed?(headline: string): boolean;
 }
 
 export interface Entry extends Described {
-  readonly isKnown: boolean;
+  readonly known: boolean;
+  readonly isFatal: boolean;
 }
 
 /** What one call of the fuzzer has found. Many cases meet one bug, and the first of them stands for it. */
@@ -35,6 +38,13 @@ export class Ledger {
 
   isKnown(each: Case, verdict: Verdict): boolean {
     return this.#options.isKnown(headlineOf({ ...verdict, name: this.#stage.propertyOf(each).nameOf(each) }));
+  }
+
+  /** Another spec reports it as known, so its saved file need not fail this one. */
+  isKnownElsewhere({ cases, verdict }: Finding): boolean {
+    const last = cases.at(-1) as Case;
+    const headline = headlineOf({ ...verdict, name: this.#stage.propertyOf(last).nameOf(last) });
+    return !isFatal(verdict) && !this.isKnown(last, verdict) && this.#options.isListed?.(headline) === true;
   }
 
   has(each: Case, verdict: Verdict): boolean {
@@ -73,19 +83,19 @@ export class Ledger {
     for (const each of standsFor) this.#seen.add(this.#signatureOf(each, verdict));
     if (isFatal(verdict)) this.#deadly.add(this.#kinOf(last));
     if (!isNew) return;
-    const described = describe(this.#stage, finding);
-    if (this.isKnown(last, verdict)) return void this.entries.push({ ...described, isKnown: true });
+    const described = { ...describe(this.#stage, finding), isFatal: isFatal(verdict) };
+    if (this.isKnown(last, verdict)) return void this.entries.push({ ...described, known: true });
     try {
       const own = isSaved && path !== undefined ? path : await this.save(finding, path);
       this.entries.push({
         ...described,
-        isKnown: false,
+        known: false,
         file: messageFileOf(own),
         replay: this.#options.replayCommand(own),
       });
     } catch (error) {
       const remark = `${described.remark ?? ''} It could not be saved: ${messageOf(error)}`.trim();
-      this.entries.push({ ...described, isKnown: false, remark });
+      this.entries.push({ ...described, known: false, remark });
     }
   }
 

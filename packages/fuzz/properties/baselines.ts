@@ -10,6 +10,7 @@ import { OUTSIDE, type Subject } from './subjects.ts';
 
 export const SUBJECTS: readonly Subject[] = [...OUTSIDE, ...INSIDE];
 
+const INVITE = OUTSIDE[0] as Subject;
 const BUSY: ReadonlySet<number | undefined> = new Set([480, 486, 503, 600]);
 
 /** A device that says so may say it to everything, and a case would then show nothing. */
@@ -47,6 +48,8 @@ export class Baselines {
   /** Those of the subjects that the device allows. Of the others it tells `note` why not. */
   async usable(subjects: readonly Subject[], note: (text: string) => void): Promise<Baseline[]> {
     const usable: Baseline[] = [];
+    // It shows whether the password is taken, and whether calls are answered.
+    if (!this.#known.has(INVITE)) await this.#learn(INVITE);
     for (const subject of subjects.filter(({ roles }) => roles?.includes(this.#rig.target.role) ?? true)) {
       const found = this.#known.get(subject) ?? (await this.#learn(subject));
       if (typeof found === 'string') note(`${subject.name} was left out. ${found}`);
@@ -86,10 +89,11 @@ export class Baselines {
   }
 
   async #learn(subject: Subject): Promise<Baseline | string> {
-    const found = await this.#find(subject);
+    const isInVain = subject.needsAnswer === true && (this.statusOf('INVITE') ?? 200) < 200;
+    const found = isInVain ? 'A call only rings. Make the phone answer by itself.' : await this.#find(subject);
     this.#known.set(subject, found);
     const status = this.statusOf(subject.name);
-    if (subject.name === 'INVITE' && (status ?? 400) >= 300)
+    if (subject === INVITE && (status ?? 400) >= 300)
       this.#rig.warn(
         `A valid INVITE to ${this.#rig.answering} gets ${status ?? 'no answer'}, so no case reaches a call.`,
       );
@@ -120,10 +124,14 @@ export class Baselines {
   #checked(baseline: Baseline): Baseline {
     const { subject, status, lines } = baseline;
     const { user } = this.#rig.caller.account;
+    if (subject === INVITE && BUSY.has(status))
+      throw new UsageError(
+        `A valid INVITE to ${this.#rig.answering} gets ${status}. A busy device would show nothing.`,
+      );
     const isSigned = chosen(lines).some(({ name }) => name.endsWith('Authorization'));
     const isRefused =
       status === 401 || status === 407 || (status === 403 && isSigned && this.#rig.target.role === 'ua');
-    if (!isRefused || subject.name !== 'INVITE') return baseline;
+    if (!isRefused || subject !== INVITE) return baseline;
     throw new UsageError(
       isSigned
         ? `The device refused the password of ${user}, so no case would get past authentication.`

@@ -48,7 +48,7 @@ function inCall(name: string, request: (call: Call, rig: Rig) => Request, own?: 
     if (name === 'BYE' && exchange.isOdd && isSuccess(exchange.status)) await judgeBye(each, call, exchange);
     return exchange;
   };
-  return { name, inDialog: true, play, ...(own && { own }) };
+  return { name, inDialog: true, needsAnswer: true, play, ...(own && { own }) };
 }
 
 /** A BYE that gets a 2xx has ended its call, and no other. */
@@ -118,7 +118,7 @@ export const INSIDE: readonly Subject[] = [
   inCall('UPDATE', newOffer('UPDATE')),
   inCall('INFO', () => DIGIT),
   inCall('REFER', (_, rig) => referral(rig)),
-  { name: 'ACK', inDialog: true, play: playAck },
+  { name: 'ACK', inDialog: true, needsAnswer: true, play: playAck },
   { name: 'CANCEL', inDialog: true, play: playCancel },
   { name: 'PRACK', inDialog: true, play: playPrack },
   response(200),

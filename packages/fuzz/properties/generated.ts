@@ -74,12 +74,8 @@ export class Generated implements Property<GeneratedCase> {
     this.#arbitrary = arbitrary;
   }
 
-  /** The INVITE shows whether the password is taken. */
   async prepare(note: (text: string) => void): Promise<void> {
-    await this.#baselines.usable(
-      ['INVITE', CONTROL].map((name) => subjectNamed(name) as Subject),
-      note,
-    );
+    await this.#baselines.usable([subjectNamed(CONTROL) as Subject], note);
   }
 
   planned(): Iterable<GeneratedCase> {

@@ -21,6 +21,7 @@ export interface Subject {
   /** Cases and saved findings are named by it. */
   readonly name: string;
   readonly inDialog: boolean;
+  readonly needsAnswer?: boolean;
   /** The roles that it is for. All unless given. */
   readonly roles?: readonly string[];
   /** The lines that mean something else here than in the subjects before it. */

@@ -28,7 +28,8 @@ function errorsOf({ problems }: { readonly problems: readonly Problem[] }): Prob
 /** A device may repeat what is wrong with our own messages, and may give up on one that it cannot read. */
 function isEcho(problem: Problem, trial: Trial, response: SipMessage): boolean {
   const subject = subjectOf(problem);
-  if (NEVER_COPIED.test(subject)) return false;
+  // A bare line feed in a header that is copied brings the next one along.
+  if (NEVER_COPIED.test(subject) && !problem.message.includes('appears more than once')) return false;
   // It may be the repeat of an answer to any case that was cut short.
   if (!response.bytes.includes(trial.token)) return true;
   const sources = new Set([subject, ...(SOURCES[subject] ?? [])]);
