@@ -28,3 +28,17 @@ test('a nonce that is dropped for want of room cannot be replayed', () => {
   expect(nonces.use(issued[0], 1)).toBe('expired');
   expect(nonces.use(issued.at(-1), 1)).toBe('replayed');
 });
+
+test('an expired nonce is forgotten, and a clock that is set back does not revive it', () => {
+  let now = 0;
+  const nonces = new Nonces(1000, () => now);
+  const old = nonces.issue();
+  expect(nonces.use(old, 1)).toBe('fresh');
+  now = 600;
+  const young = nonces.issue();
+  expect(nonces.use(young, 1)).toBe('fresh');
+  now = 1001;
+  expect(nonces.use(nonces.issue(), 1)).toBe('fresh');
+  now = 700;
+  expect([nonces.use(old, 2), nonces.use(young, 1), nonces.use(young, 2)]).toEqual(['expired', 'replayed', 'fresh']);
+});

@@ -9,6 +9,7 @@ const WINDOW_MASK = (1n << BigInt(COUNT_WINDOW)) - 1n;
 const SIGNATURE_LENGTH = 32;
 
 interface Counts {
+  readonly issued: number;
   highest: number;
   /** Bit n is set if `highest - n` has been used. */
   used: bigint;
@@ -22,6 +23,7 @@ export class Nonces {
   readonly #counts = new Map<number, Counts>();
   #lastSerial = 0;
   #droppedUpTo = 0;
+  #sweptAt = -Infinity;
 
   constructor(lifetime: number, now: () => number, secret: Uint8Array = randomBytes(32)) {
     this.#lifetime = lifetime;
@@ -39,12 +41,12 @@ export class Nonces {
     if (!sameText(nonce, this.#signed(stamp))) return 'unknown';
     const [issued = 0, serial = 0] = stamp.split('.').map((part) => Number.parseInt(part, 36));
     if (this.#now() - issued > this.#lifetime) return 'expired';
-    return count === undefined ? 'fresh' : this.#count(serial, count);
+    return count === undefined ? 'fresh' : this.#count(serial, issued, count);
   }
 
-  #count(serial: number, count: number): 'fresh' | 'expired' | 'replayed' {
+  #count(serial: number, issued: number, count: number): 'fresh' | 'expired' | 'replayed' {
     const counts = this.#counts.get(serial);
-    if (!counts) return this.#track(serial, count);
+    if (!counts) return this.#track(serial, issued, count);
     if (count > counts.highest) {
       counts.used = (counts.used << BigInt(Math.min(count - counts.highest, COUNT_WINDOW))) & WINDOW_MASK;
       counts.highest = count;
@@ -56,18 +58,28 @@ export class Nonces {
     return 'fresh';
   }
 
-  #track(serial: number, count: number): 'fresh' | 'expired' {
+  #track(serial: number, issued: number, count: number): 'fresh' | 'expired' {
+    if (this.#now() - this.#sweptAt > this.#lifetime) this.#dropExpired();
     if (serial <= this.#droppedUpTo) return 'expired';
-    this.#counts.set(serial, { highest: count, used: 1n });
+    this.#counts.set(serial, { issued, highest: count, used: 1n });
     if (this.#counts.size > MAX_TRACKED_NONCES) {
       for (const old of Float64Array.from(this.#counts.keys())
         .toSorted()
-        .subarray(0, MAX_TRACKED_NONCES / 2)) {
-        this.#counts.delete(old);
-        this.#droppedUpTo = old;
-      }
+        .subarray(0, MAX_TRACKED_NONCES / 2))
+        this.#drop(old);
     }
     return 'fresh';
+  }
+
+  #dropExpired(): void {
+    this.#sweptAt = this.#now();
+    for (const [serial, { issued }] of this.#counts) if (this.#sweptAt - issued > this.#lifetime) this.#drop(serial);
+  }
+
+  /** It stays stale even if the clock is set back. */
+  #drop(serial: number): void {
+    this.#counts.delete(serial);
+    this.#droppedUpTo = Math.max(this.#droppedUpTo, serial);
   }
 
   #signed(stamp: string): string {
