@@ -105,6 +105,20 @@ describe.concurrent('a device in the middle', () => {
     expect((await fuzzed(profile(), (fuzz) => fuzz.replay())).found).toEqual(run.found);
   });
 
+  test('is judged by a late answer even after it has long answered in order', async ({ device, fuzzed }) => {
+    const { proxy, profile } = await device(start('proxy'));
+    const onRequest = proxy.onRequest.bind(proxy);
+    tamper(proxy, (text) => (text.startsWith('SIP/2.0 400') ? undefined : text));
+    proxy.onRequest = (transaction) =>
+      transaction.request.method === 'MESSAGE' && transaction.request.cseq?.method === 'INFO'
+        ? setTimeout(() => proxy.answer(transaction, { status: 200 }), 20)
+        : onRequest(transaction);
+    const only = ['OPTIONS ', 'REGISTER ', 'MESSAGE CSeq.method'];
+    const run = await fuzzed(profile(), (fuzz) => fuzz.robustness({ only, inDialog: false }));
+    expect(run.counters['fuzz.answers.none']).toBeGreaterThan(120);
+    expect(run.found).toEqual(['MESSAGE CSeq.method wrong: accepted it']);
+  });
+
   test('is left with no call and no binding, even by a test that is stopped', async ({ device, fuzzed }) => {
     const pbx = await device(start('pbx'));
     let [stop, invites] = [undefined, 0];

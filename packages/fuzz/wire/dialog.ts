@@ -120,8 +120,8 @@ export class Dialog {
     const isDone = (): boolean => exchange.final !== undefined || asking.enough?.(exchange) === true;
     const manner = this.doubtful ? 'odd' : (asking.manner ?? asking.change?.manner ?? 'plain');
     await this.rig.waits.forAnswer(this.trial, exchange, manner, isDone);
-    if (exchange.flow && exchange.final && exchange.change && exchange.sent.problems.length === 0)
-      this.party.port.reuse(exchange.flow);
+    const { flow, final, change, sent } = exchange;
+    if (flow && flow.transport !== 'udp' && final && change && sent.problems.length === 0) this.party.port.reuse(flow);
     return exchange;
   }
 

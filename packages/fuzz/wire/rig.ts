@@ -192,8 +192,9 @@ export class Rig extends Actor {
       this.callee.receive(message, flow, port, trial);
     } else {
       const exchange = message.isResponse ? trial.exchangeOf(message) : undefined;
-      judgeResponse(trial, exchange, message, this.target);
+      // First, so that our own time to judge it is not taken for the device's.
       if (exchange && token !== undefined) this.waits.learnFrom(exchange, message);
+      judgeResponse(trial, exchange, message, this.target);
       exchange?.take(message);
     }
     this.changed();

@@ -1,5 +1,6 @@
 import { Activity, formatDuration } from '#core';
 import type { SipMessage } from '#sip';
+import { setImmediate as turn } from 'node:timers/promises';
 import type { Change } from './change.ts';
 import { Dialog } from './dialog.ts';
 import type { Exchange } from './exchange.ts';
@@ -18,6 +19,8 @@ const LEGAL_PATIENCE = 1600;
 /** No quick trial waits longer for what may never come. */
 const LONGEST_GRACE = 250;
 const HEALTH_INTERVAL = 250;
+/** After this many silences, none of them a late answer, a device is taken to answer in order. */
+const SILENCES_FOR_TRUST = 100;
 
 function clamp(value: number, low: number, high: number): number {
   return Math.min(Math.max(value, low), high);
@@ -35,7 +38,10 @@ export class Waits {
   readonly #rig: Rig;
   /** Running means of how long the first and the final response to each method take. */
   readonly #times = new Map<string, number>();
+  readonly #givenUp = new WeakSet<Exchange>();
   #roundTrip = 1;
+  #silences = 0;
+  #hasReordered = false;
 
   constructor(rig: Rig) {
     this.#rig = rig;
@@ -49,8 +55,10 @@ export class Waits {
   }
 
   /** Is given each response before its exchange is. Late ones count too, so a slow device is soon waited for. */
-  learnFrom({ method, sentAt, status, final }: Exchange, response: SipMessage): void {
+  learnFrom(exchange: Exchange, response: SipMessage): void {
+    const { method, sentAt, status, final } = exchange;
     const time = Math.min(this.#rig.session.clock.now() - sentAt, LONGEST_GRACE);
+    if (time < LONGEST_GRACE && this.#givenUp.has(exchange)) this.#hasReordered = true;
     const learn = (key: string): void => void this.#times.set(key, this.#usual(key) + (time - this.#usual(key)) / 8);
     if (status === undefined) learn(`first ${method}`);
     if (!final && response.status >= 200) learn(`final ${method}`);
@@ -75,8 +83,11 @@ export class Waits {
     if (manner === 'plain') return void (await this.forDuty(trial, isDone));
     const patience = manner === 'legal' ? Math.max(LEGAL_PATIENCE, trial.patience) : trial.patience;
     if (trial.patience > 0) await this.forDuty(trial, isOver, patience + 4 * this.#roundTrip);
-    else if (!(await this.until(() => isHeard() || isOver(), this.#graceFor(exchange)))) await this.forLife(trial);
-    if (!isHeard()) return;
+    else if (!(await this.until(() => isHeard() || isOver(), this.#graceFor(trial, exchange))))
+      await this.forLife(trial);
+    // What was passed on lies in the callee's socket, which only a whole turn of the event loop is sure to read.
+    for (let turns = 0; turns < 2 && !isHeard(); turns += 1) await turn();
+    if (!isHeard()) return this.#giveUp(trial, exchange);
     if (manner === 'legal') await this.forDuty(trial, isDone, trial.patience > 0 ? undefined : LEGAL_PATIENCE);
     else await this.forProgress(isDone, exchange.method);
   }
@@ -127,8 +138,17 @@ export class Waits {
     return this.#times.get(key) ?? this.#roundTrip;
   }
 
-  #graceFor({ method }: Exchange): number {
+  /** Where answers come in order, the probe can follow at once: what has not come before its answer will not come. */
+  #graceFor(trial: Trial, { method }: Exchange): number {
+    const isTrusted = this.#silences >= SILENCES_FOR_TRUST && !this.#hasReordered;
+    if (isTrusted && trial.calls.length === 0 && this.#rig.caller.port.transport === 'udp') return 0;
     return clamp(3 * this.#usual(`first ${method}`), 2, LONGEST_GRACE);
+  }
+
+  #giveUp(trial: Trial, exchange: Exchange): void {
+    if (trial.calls.length > 0) return;
+    this.#silences += 1;
+    this.#givenUp.add(exchange);
   }
 
   #stalled(trial: Trial, detail: string): void {
