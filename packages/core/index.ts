@@ -22,6 +22,7 @@ export {
 } from './failure.ts';
 export * from './flow.ts';
 export { Journal } from './journal.ts';
+export * from './ledger.ts';
 export * from './refine.ts';
 export { checkChoice, checkNames, type OptionNames, type OptionTable } from './options.ts';
 export * from './retransmitter.ts';
