@@ -1,6 +1,6 @@
 import { Activity } from './activity.ts';
 import type { Cast } from './cast.ts';
-import { resolveDuration, type Duration } from './duration.ts';
+import { parseDuration, resolveDuration, type Duration } from './duration.ts';
 import type { LogCategory } from './entries.ts';
 import { asError, messageOf } from './errors.ts';
 import type { Value } from './expression/index.ts';
@@ -54,6 +54,8 @@ export class Actor {
 
   milliseconds(duration: Duration, what: string): number {
     const { settings, random } = this.session;
+    if (typeof duration === 'number') return parseDuration(duration, what);
+    if (duration === 'talkTime') return settings.media.talkTime;
     const evaluate = (expression: string): Value => this.variables.evaluate(expression);
     return resolveDuration(duration, { constants: settings.constants, random, evaluate }, what);
   }

@@ -5,7 +5,7 @@ export interface Expression {
   readonly expression: string;
 }
 
-/** Milliseconds, a string such as `'2s'`, a random time between two, an expression, or a named constant. */
+/** Milliseconds, a string such as `'2s'`, `'talkTime'` for that setting, a random time between two, an expression, or a named constant. */
 export type Duration =
   | number
   | string

@@ -41,6 +41,7 @@ export class WarningFailure extends Error {
 
 const LABEL_WIDTH = 10;
 const LINE_LIMIT = 600;
+const RUNGS_SHOWN = 8;
 
 function labelled(label: string, lines: readonly (string | undefined)[]): string[] {
   return lines
@@ -49,8 +50,9 @@ function labelled(label: string, lines: readonly (string | undefined)[]): string
 }
 
 function lastRungs(journal: Journal): string[] {
-  const width = Math.max(...journal.recentMessages.map(({ party }) => party.length));
-  return journal.recentMessages.map((entry) => {
+  const rungs = journal.recentMessages.slice(-RUNGS_SHOWN);
+  const width = Math.max(...rungs.map(({ party }) => party.length));
+  return rungs.map((entry) => {
     const seconds = ((entry.time - journal.started) / 1000).toFixed(3);
     const arrow = entry.direction === 'sent' ? '->' : '<-';
     const again = entry.retransmission ? ' (again)' : '';

@@ -23,6 +23,7 @@ export {
 export * from './flow.ts';
 export { Journal } from './journal.ts';
 export * from './ledger.ts';
+export { seededRandom } from './random.ts';
 export * from './refine.ts';
 export { checkChoice, checkNames, type OptionNames, type OptionTable } from './options.ts';
 export * from './retransmitter.ts';

@@ -1,36 +1,41 @@
 import type { Clock } from './clock.ts';
 import { Counters } from './counters.ts';
 import type { Entry, JournalRecord, LogCategory, MessageEntry } from './entries.ts';
+import type { Ledger, Measure } from './ledger.ts';
 
 export const MAX_JOURNAL_ENTRIES = 20_000;
 export const MAX_JOURNAL_BYTES = 16 * 1024 * 1024;
 export const MAX_JOURNAL_SAMPLES = 8_000_000;
 const MAX_RESULT_ENTRIES = 1000;
-const RECENT_MESSAGES = 8;
+const RECENT_MESSAGES = 40;
 
 /** The one record of a test. */
 export class Journal {
-  readonly counters: Counters = new Counters();
+  readonly counters: Counters;
+  /** Takes the counters, outputs and timings of a call under load. */
+  readonly ledger: Ledger | undefined;
   /** Whether entries are kept. Counters and outputs always are. */
   readonly detailed: boolean;
   readonly started: number;
   readonly #clock: Clock;
   readonly #entries: Entry[] = [];
   readonly #recent: MessageEntry[] = [];
-  readonly #outputs = new Map<string, Counters>();
+  #outputs: Map<string, Counters> | undefined;
   #bytes = 0;
   #samples = 0;
   #dropped = 0;
   #warnings = 0;
   #firstWarning: string | undefined;
 
-  constructor(clock: Clock, detailed = true) {
+  constructor(clock: Clock, detailed = true, ledger?: Ledger) {
     this.#clock = clock;
+    this.ledger = ledger;
+    this.counters = ledger?.counters ?? new Counters();
     this.detailed = detailed;
     this.started = clock.now();
   }
 
-  /** The last rungs of the ladder, even when the journal is full. */
+  /** The last rungs of the ladder, even when the journal is full or the call is one of a load. */
   get recentMessages(): readonly MessageEntry[] {
     return this.#recent;
   }
@@ -40,12 +45,10 @@ export class Journal {
   }
 
   add(entry: Entry): void {
+    if (entry.kind === 'message' && (this.detailed || this.ledger) && this.#recent.push(entry) > RECENT_MESSAGES)
+      this.#recent.shift();
     if (!this.detailed) return;
-    let size = 0;
-    if (entry.kind === 'message') {
-      size = entry.bytes.length;
-      if (this.#recent.push(entry) > RECENT_MESSAGES) this.#recent.shift();
-    }
+    const size = entry.kind === 'message' ? entry.bytes.length : 0;
     // What a party heard and what fuzzing found are entered last, and have a limit of their own.
     const isResult = entry.kind === 'media' || entry.kind === 'fuzz';
     const limit = isResult ? MAX_JOURNAL_ENTRIES + MAX_RESULT_ENTRIES : MAX_JOURNAL_ENTRIES;
@@ -69,13 +72,19 @@ export class Journal {
   }
 
   warn(party: string, text: string): void {
+    this.ledger?.warn(`${party}: ${text}`);
     this.#warnings += 1;
     this.#firstWarning ??= `${party}: ${text}`;
     this.add({ kind: 'warning', time: this.#clock.now(), party, text });
   }
 
+  measure(name: Measure, value: number): void {
+    this.ledger?.measure(name, value);
+  }
+
   countOutput(step: string, output: string): void {
-    let counts = this.#outputs.get(step);
+    if (this.ledger) return this.ledger.countOutput(step, output);
+    let counts = (this.#outputs ??= new Map<string, Counters>()).get(step);
     if (!counts) this.#outputs.set(step, (counts = new Counters()));
     counts.increment(output);
   }
@@ -84,7 +93,7 @@ export class Journal {
     return {
       entries: [...this.#entries],
       dropped: this.#dropped,
-      outputs: Object.fromEntries([...this.#outputs].map(([step, counts]) => [step, counts.all()])),
+      outputs: Object.fromEntries([...(this.#outputs ?? [])].map(([step, counts]) => [step, counts.all()])),
       counters: this.counters.all(),
       warnings: this.#warnings,
     };

@@ -3,6 +3,7 @@ import { systemClock, type Clock } from './clock.ts';
 import { asError, PreconditionError, UsageError } from './errors.ts';
 import { captureCallSite, pointAt, pointAtUnlessPointing, WarningFailure, type CallSite } from './failure.ts';
 import { Journal } from './journal.ts';
+import type { Ledger } from './ledger.ts';
 import { DEFAULT_SETTINGS, type Settings } from './settings.ts';
 
 export interface SessionOptions {
@@ -13,6 +14,8 @@ export interface SessionOptions {
   readonly detail?: boolean;
   /** Capture where each step was called, so that a failure points at the user's line. */
   readonly stacks?: boolean;
+  /** Makes it one call of a load run. */
+  readonly ledger?: Ledger;
 }
 
 const MAX_FAILURES = 100;
@@ -49,7 +52,7 @@ export class Session {
     this.clock = options.clock ?? systemClock;
     this.random = options.random ?? Math.random;
     this.stacks = options.stacks ?? true;
-    this.journal = new Journal(this.clock, options.detail);
+    this.journal = new Journal(this.clock, options.detail, options.ledger);
   }
 
   nextStepId(): number {

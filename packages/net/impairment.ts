@@ -1,5 +1,14 @@
-import { createHash } from 'node:crypto';
-import { checkChoice, checkNames, inRange, parseDuration, printable, UsageError, type Clock, type Timer } from '#core';
+import {
+  checkChoice,
+  checkNames,
+  inRange,
+  parseDuration,
+  printable,
+  seededRandom,
+  UsageError,
+  type Clock,
+  type Timer,
+} from '#core';
 
 /** Past this many waiting packets, a lane drops what comes. */
 const MAX_WAITING = 20_000;
@@ -53,16 +62,6 @@ function shareOf(value: number | string, what: string): number {
 
 function timeOf(value: number | string, what: string): number {
   return inRange(Math.round(parseDuration(value, what)), 0, MAX_DELAY, what);
-}
-
-function seededRandom(seed: string): () => number {
-  let state = createHash('sha256').update(seed).digest().readUInt32BE();
-  return () => {
-    state = (state + 0x9e37_79b9) | 0;
-    let mixed = Math.imul(state ^ (state >>> 16), 0x85eb_ca6b);
-    mixed = Math.imul(mixed ^ (mixed >>> 13), 0xc2b2_ae35);
-    return ((mixed ^ (mixed >>> 16)) >>> 0) / 2 ** 32;
-  };
 }
 
 interface Waiting {
