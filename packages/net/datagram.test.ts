@@ -59,3 +59,30 @@ test.each([
   await socket.send(Buffer.from('next'), socket.local);
   expect(await arrived).toMatchObject([{ text: 'next' }]);
 });
+
+test.each([
+  [{}, 70_000, 'the message is too large for one datagram'],
+  [{ port: 0 }, 1, 'The remote port 0 is out of range'],
+])('a post to %j of %i bytes reports its refusal later, and the next reports none', async (change, size, message) => {
+  const { socket, arrived } = await bound();
+  const failures = [];
+  socket.post(Buffer.alloc(size), { ...socket.local, ...change }, (error) => failures.push(error.message));
+  socket.post(Buffer.from('next'), socket.local, (error) => failures.push(error.message));
+  expect(failures).toEqual([]);
+  expect(await arrived).toMatchObject([{ text: 'next' }]);
+  expect(failures).toEqual([expect.stringContaining(message)]);
+});
+
+test.runIf(process.platform === 'linux').each(['127.0.0.1', '::1'])(
+  'datagrams that find no room at %s are counted for that socket alone',
+  async (host) => {
+    const [alice, bob] = [await bound({ host, port: 0 }), await bound({ host, port: 0 })];
+    expect(bob.socket.dropped()).toBe(0);
+    const bytes = Buffer.alloc(60_000);
+    for (let sent = 0; sent < 300; sent += 1) alice.socket.post(bytes, bob.socket.local, expect.unreachable);
+    expect(bob.socket.dropped()).toBeGreaterThan(0);
+    expect(alice.socket.dropped()).toBe(0);
+    await bob.socket.close();
+    expect((await bound(bob.socket.local)).socket.dropped()).toBe(0);
+  },
+);

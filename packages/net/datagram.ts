@@ -1,6 +1,7 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { isIPv4, isIPv6 } from 'node:net';
 import { type Address, formatAddress } from '#core';
+import { dropsAt, forgetDropsAt } from './drops.ts';
 import { explain, NetworkError } from './errors.ts';
 import { checkAddress, checkSameFamily, unmapped } from './host.ts';
 
@@ -12,6 +13,10 @@ export interface DatagramSocket {
   readonly local: Address;
   /** Resolves when the system has taken the datagram. `to.host` is an IP address. */
   send(bytes: Uint8Array, to: Address): Promise<void>;
+  /** As `send`, at less cost. `onFailure` is called only if the datagram is refused, and never before this returns. */
+  post(bytes: Uint8Array, to: Address, onFailure: (error: Error) => void): void;
+  /** How many datagrams the system has dropped because they were not read in time. Always 0 but on Linux. */
+  dropped(): number;
   /** Lets queued datagrams leave first. */
   close(): Promise<void>;
 }
@@ -60,27 +65,33 @@ class BoundSocket implements DatagramSocket {
     const { address, port } = socket.address();
     this.local = { host: address, port };
     this.#socket = socket;
+    forgetDropsAt(port);
   }
 
   send(bytes: Uint8Array, to: Address): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const fail = (error: unknown): void => reject(this.#failure(to, error));
-      if (this.#closed) return fail(new NetworkError('the socket is closed', 'ERR_SOCKET_DGRAM_NOT_RUNNING'));
-      if (this.#queued >= MAX_QUEUED_DATAGRAMS) {
-        return fail(new NetworkError(`${MAX_QUEUED_DATAGRAMS} datagrams are already waiting to leave`, 'ENOBUFS'));
-      }
-      const sent = (error: unknown): void => {
-        if (error) fail(error);
-        else resolve();
-        if (--this.#queued === 0) this.#onDrained?.();
-      };
+    return new Promise((resolve, reject) => this.post(bytes, to, reject, resolve));
+  }
+
+  post(bytes: Uint8Array, to: Address, onFailure: (error: Error) => void, onSent?: () => void): void {
+    // Without a callback Node says nothing of a refusal, and saves next to no time.
+    const sent = (error: unknown): void => {
+      if (--this.#queued === 0) this.#onDrained?.();
+      if (error) onFailure(this.#failure(to, error));
+      else onSent?.();
+    };
+    try {
+      if (this.#closed) throw new NetworkError('the socket is closed', 'ERR_SOCKET_DGRAM_NOT_RUNNING');
+      if (this.#queued >= MAX_QUEUED_DATAGRAMS)
+        throw new NetworkError(`${MAX_QUEUED_DATAGRAMS} datagrams are already waiting to leave`, 'ENOBUFS');
+      this.#socket.send(bytes, to.port, this.#wireHost(to.host), sent);
       this.#queued++;
-      try {
-        this.#socket.send(bytes, to.port, this.#wireHost(to.host), sent);
-      } catch (error) {
-        sent(error);
-      }
-    });
+    } catch (error) {
+      queueMicrotask(() => onFailure(this.#failure(to, error)));
+    }
+  }
+
+  dropped(): number {
+    return dropsAt(this.local);
   }
 
   close(): Promise<void> {
