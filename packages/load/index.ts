@@ -1,2 +1,4 @@
 export * from './plan.ts';
 export * from './recording.ts';
+export * from './options.ts';
+export * from './capacity.ts';
