@@ -1,4 +1,5 @@
-import type { Path } from '#files';
+import { UsageError } from '#core';
+import { Mistakes, type Path } from '#files';
 import { readAccountsCsv } from './account-csv.ts';
 import { expandRange, MAX_ACCOUNTS } from './account-range.ts';
 import { readHost } from './addresses.ts';
@@ -31,8 +32,7 @@ export async function resolveAccounts(
     const entryPlace = context.checked.placeOf(path);
     for (const { account: given, row } of found) {
       const account = withDefaults(given, { ...entry, domain });
-      // RFC 3261 §19.1.4: letter case counts in the user, and not in the host.
-      const address = `${account.user}@${(account.domain ?? defaultDomain ?? '').toLowerCase()}`;
+      const address = addressOf(account, defaultDomain);
       const earlier = places.get(address);
       if (earlier === undefined) places.set(address, row ? `${row.file}:${row.line}` : entryPlace);
       else reportDuplicate({ account, row }, earlier, path, context);
@@ -40,6 +40,33 @@ export async function resolveAccounts(
     }
   }
   return accounts;
+}
+
+/** An accounts file that no profile names. */
+export async function loadAccounts(file: string): Promise<Account[]> {
+  const mistakes = new Mistakes();
+  const rows = await readAccountsCsv(file, { encoding: undefined, hasDefaultPassword: false }, mistakes);
+  if (rows.length > MAX_ACCOUNTS)
+    throw new UsageError(`${file} holds ${rows.length} accounts; the limit is ${MAX_ACCOUNTS}.`);
+  const lines = new Map<string, number>();
+  for (const { account, line } of rows) {
+    const address = addressOf(account, undefined);
+    if (!lines.has(address)) lines.set(address, line);
+    else
+      mistakes.add({
+        file,
+        line,
+        field: 'user',
+        message: `this account is also at line ${lines.get(address)}. List each account once.`,
+      });
+  }
+  mistakes.throwIfAny('accounts file');
+  return rows.map(({ account }) => account);
+}
+
+/** What makes two accounts the same. RFC 3261 §19.1.4: letter case counts in the user, and not in the host. */
+export function addressOf({ user, domain }: Account, defaultDomain: string | undefined): string {
+  return `${user}@${(domain ?? defaultDomain ?? '').toLowerCase()}`;
 }
 
 async function expand(entry: AccountInput, path: Path, context: Context): Promise<Found[]> {

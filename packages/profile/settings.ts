@@ -1,7 +1,8 @@
-import { parseDuration, type SettingsInput } from '#core';
+import { DEFAULT_SETTINGS, mergeSettings, parseDuration, type Settings, type SettingsInput } from '#core';
 import { checkData, inlineDocument, Mistakes, readDocument, writeDocument } from '#files';
 import type { CheckedData, DataDocument, Path } from '#files';
 import { schemas, SETTINGS_SCHEMA } from './schemas.ts';
+import type { Profile } from './types.ts';
 
 const FORMAT = 1;
 
@@ -16,6 +17,12 @@ export async function checkSettings(input: unknown): Promise<SettingsInput> {
 /** Checks the settings, then writes them as YAML or JSON, by the extension. */
 export async function saveSettings(path: string, settings: SettingsInput): Promise<void> {
   await writeDocument(path, 'settings file', { format: FORMAT, ...(await checkSettings(settings)) });
+}
+
+/** The profile knows its device best, so its settings come last. */
+export function settingsFor({ timers, settings }: Profile, own: SettingsInput): Settings {
+  const minSessionExpires = Math.min(DEFAULT_SETTINGS.sip.minSessionExpires, Math.floor(timers.sessionInterval / 1000));
+  return [{ sip: { minSessionExpires } }, own, settings].reduce<Settings>(mergeSettings, DEFAULT_SETTINGS);
 }
 
 export async function readSettings(document: DataDocument, mistakes: Mistakes): Promise<SettingsInput> {

@@ -1,12 +1,4 @@
-import {
-  DEFAULT_SETTINGS,
-  formatAddress,
-  mergeSettings,
-  UsageError,
-  type Settings,
-  type SettingsInput,
-  type Transport,
-} from '#core';
+import { formatAddress, UsageError, type SettingsInput, type Transport } from '#core';
 import type { RunInfo } from '#fixtures';
 import {
   checkProfile,
@@ -14,6 +6,7 @@ import {
   loadProfile,
   loadSettings,
   requireDisruptive,
+  settingsFor,
   startLeaseServer,
   type LeaseServer,
   type Profile,
@@ -72,12 +65,6 @@ function seatLimit({ role, sip, parallel = role === 'ua' ? 1 : Infinity }: Profi
 
 async function ownSettings({ settings = {}, root }: LabOptions): Promise<SettingsInput> {
   return typeof settings === 'string' ? loadSettings(resolve(root, settings)) : checkSettings(settings);
-}
-
-/** The profile knows its device best, so its settings come last. */
-function settingsFor({ timers, settings }: Profile, own: SettingsInput): Settings {
-  const minSessionExpires = Math.min(DEFAULT_SETTINGS.sip.minSessionExpires, Math.floor(timers.sessionInterval / 1000));
-  return [{ sip: { minSessionExpires } }, own, settings].reduce<Settings>(mergeSettings, DEFAULT_SETTINGS);
 }
 
 function readProfile(input: string | object, root: string): Promise<Profile> {

@@ -11,8 +11,11 @@ export interface Seat {
   lease(count: number): Promise<number[]>;
   /** Waits until that account is free. */
   leaseExact(index: number): Promise<void>;
-  /** Waits until no other test has any of these keys, and keeps them until the seat is closed. */
+  /** Waits for those of `wished` that this shard has and the seat lacks, and for up to so many others, all at once. */
+  leaseMany(wished: readonly number[], others: number): Promise<number[]>;
+  /** Waits until no other test has any of these keys, and keeps them until they are unlocked or the seat is closed. */
   lock(keys: readonly string[]): Promise<void>;
+  unlock(keys: readonly string[]): void;
   /** Gives accounts back to the seat. */
   release(indexes: readonly number[]): void;
   /** Frees everything, and rejects the leases that still wait. */
@@ -83,6 +86,15 @@ class RemoteSeat implements Seat {
   async leaseExact(index: number): Promise<void> {
     const id = (this.#lastId += 1);
     await this.#ask(id, { kind: 'leaseExact', id, index });
+  }
+
+  leaseMany(wished: readonly number[], others: number): Promise<number[]> {
+    const id = (this.#lastId += 1);
+    return this.#ask(id, { kind: 'leaseMany', id, wished, others });
+  }
+
+  unlock(keys: readonly string[]): void {
+    send(this.#socket, { kind: 'unlock', keys });
   }
 
   async lock(keys: readonly string[]): Promise<void> {

@@ -15,6 +15,11 @@ export class Locks {
     this.#settle();
   }
 
+  give(owner: object, keys: readonly string[]): void {
+    for (const key of keys) if (this.#owners.get(key) === owner) this.#owners.delete(key);
+    this.#settle();
+  }
+
   leave(owner: object): void {
     for (const [key, holder] of this.#owners) if (holder === owner) this.#owners.delete(key);
     this.#wishes = this.#wishes.filter((wish) => wish.owner !== owner);

@@ -25,8 +25,9 @@ export interface Reply {
 
 interface Request {
   readonly seat: PoolSeat;
+  /** With the named ones. */
   readonly count: number;
-  readonly named?: number;
+  readonly named: readonly number[];
   readonly reply: Reply;
 }
 
@@ -60,11 +61,21 @@ export class AccountPool {
   }
 
   lease(seat: PoolSeat, count: number, reply: Reply): void {
-    this.#request({ seat, count, reply });
+    this.#request({ seat, count, named: [], reply });
   }
 
   leaseExact(seat: PoolSeat, index: number, reply: Reply): void {
-    this.#request({ seat, count: 1, named: index, reply });
+    this.#request({ seat, count: 1, named: [index], reply });
+  }
+
+  /** As one request, so that the seat never waits with a part of it. Cut down to what the seat could ever get. */
+  leaseMany(seat: PoolSeat, wished: readonly number[], others: number, reply: Reply): void {
+    const claim = this.#claimOf(seat);
+    const named = [...new Set(wished)].filter(
+      (index) => this.#share.has(index) && !seat.held.has(index) && !claim.named.includes(index),
+    );
+    const room = this.#share.indexes.length - seat.held.size - claim.count;
+    this.#request({ seat, count: Math.max(named.length, Math.min(named.length + others, room)), named, reply });
   }
 
   /** Accounts that the seat does not hold are ignored: by now they may be another test's. */
@@ -106,11 +117,12 @@ export class AccountPool {
     if (!this.#seated.has(seat)) throw new UsageError('Accounts can be leased only while the test has its seat.');
     checkWhole(count, 0, 'The number of accounts to lease');
     const claim = this.#claimOf(seat);
-    if (named !== undefined) {
-      this.#share.checkHas(named);
-      if (seat.held.has(named) || claim.named.includes(named)) {
+    const claimed = new Set(claim.named);
+    for (const index of named) {
+      this.#share.checkHas(index);
+      if (seat.held.has(index) || claimed.has(index)) {
         throw new UsageError(
-          `The test already has the profile's account number ${named + 1}. Ask for named accounts first, once each.`,
+          `The test already has the profile's account number ${index + 1}. Ask for named accounts first, once each.`,
         );
       }
     }
@@ -161,7 +173,8 @@ export class AccountPool {
   }
 
   #grant({ seat, count, named, reply }: Request): void {
-    const indexes = named === undefined ? this.#leastRecentlyUsed(count) : [named];
+    for (const index of named) this.#free.delete(index);
+    const indexes = [...named, ...this.#leastRecentlyUsed(count - named.length)];
     for (const index of indexes) {
       this.#free.delete(index);
       seat.held.add(index);
@@ -171,7 +184,7 @@ export class AccountPool {
 
   /** An account that a test waits for by name comes last. */
   #leastRecentlyUsed(count: number): number[] {
-    const wanted = new Set(this.#requests.flatMap(({ named }) => named ?? []));
+    const wanted = new Set(this.#requests.flatMap(({ named }) => named));
     const chosen: number[] = [];
     for (const index of this.#free) {
       if (chosen.length === count) break;
@@ -183,7 +196,7 @@ export class AccountPool {
   #claimOf(seat: PoolSeat): { seat: PoolSeat; held: Set<number>; count: number; named: number[] } {
     const own = this.#requests.filter((request) => request.seat === seat);
     const count = own.reduce((sum, request) => sum + request.count, 0);
-    return { seat, held: seat.held, count, named: own.flatMap(({ named }) => named ?? []) };
+    return { seat, held: seat.held, count, named: own.flatMap(({ named }) => named) };
   }
 
   /** Free accounts that no seat has reserved. */
@@ -200,6 +213,6 @@ export class AccountPool {
   }
 
   #isNamedFree({ named }: Request): boolean {
-    return named === undefined || this.#free.has(named);
+    return named.every((index) => this.#free.has(index));
   }
 }

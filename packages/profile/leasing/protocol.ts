@@ -19,6 +19,8 @@ export type ClientMessage =
   | { readonly kind: 'lease'; readonly id: number; readonly count: number }
   | { readonly kind: 'leaseExact'; readonly id: number; readonly index: number }
   | { kind: 'lock'; id: number; keys: readonly string[] }
+  | { readonly kind: 'leaseMany'; readonly id: number; readonly wished: readonly number[]; readonly others: number }
+  | { readonly kind: 'unlock'; readonly keys: readonly string[] }
   | { readonly kind: 'release'; readonly indexes: readonly number[] };
 
 export type ServerMessage =

@@ -106,3 +106,43 @@ test.each([
   await new Promise((resolve) => socket.on('close', resolve));
   expect(await (await sit()).lease(1)).toEqual([0]);
 });
+
+test('a load gets all of 100,000 accounts at once, when the test before it has ended', async () => {
+  const { sit } = await start({ accounts: 100_000 });
+  const [holder, load] = [await sit(), await sit()];
+  await holder.leaseExact(7);
+  const wished = Array.from({ length: 99_000 }, (_, index) => index);
+  const events = [];
+  const granted = load.leaseMany(wished, 1e6).finally(() => events.push('granted'));
+  await holder.lease(0);
+  events.push('closed');
+  await holder.close();
+  expect(new Set(await granted).size).toBe(100_000);
+  expect(events).toEqual(['closed', 'granted']);
+});
+
+test('two loads that each want everything take turns', async () => {
+  const { sit } = await start({ accounts: 20 });
+  const load = async (seat) => {
+    const indexes = await seat.leaseMany([3, 4], 100);
+    await seat.close();
+    return indexes.length;
+  };
+  expect(await Promise.all([await sit(), await sit()].map(load))).toEqual([20, 20]);
+});
+
+test("a load gets neither another shard's accounts nor those that its test holds", async () => {
+  const { sit } = await start({ accounts: 10, shard: { index: 1, count: 2 } });
+  const seat = await sit();
+  await seat.leaseExact(2);
+  expect(await seat.leaseMany([1, 2, 3, 4], 100)).toEqual([4, 0, 6, 8]);
+});
+
+test('a key that is unlocked goes to the next test', async () => {
+  const { sit } = await start({ accounts: 8 });
+  const [first, second] = [await sit(), await sit()];
+  await first.lock(['file']);
+  const locked = second.lock(['file']);
+  first.unlock(['file']);
+  await expect(locked).resolves.toBeUndefined();
+});

@@ -63,6 +63,7 @@ function serve(socket: Socket, { pool, locks }: Shared, token: string, refusal: 
   receive<ClientMessage>(socket, (message) => {
     if (seat && message.kind === 'lock')
       return locks.take(socket, message.keys.map(String), () => replyTo(socket, message.id).grant([]));
+    if (seat && message.kind === 'unlock') return locks.give(socket, message.keys.map(String));
     if (seat) return dispatch(message, seat, pool, socket);
     if (message.kind !== 'join' || !isSame(message.token, token)) throw new Error('wrong token');
     if (refusal()) return replyTo(socket, SEATED).refuse(refusal());
@@ -76,6 +77,8 @@ function dispatch(message: ClientMessage, seat: PoolSeat, pool: AccountPool, soc
       return pool.lease(seat, message.count, replyTo(socket, message.id));
     case 'leaseExact':
       return pool.leaseExact(seat, message.index ?? NaN, replyTo(socket, message.id));
+    case 'leaseMany':
+      return pool.leaseMany(seat, message.wished, message.others, replyTo(socket, message.id));
     case 'release':
       return pool.release(seat, message.indexes);
     default:

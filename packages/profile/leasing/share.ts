@@ -19,7 +19,7 @@ export class Share {
     if (shard.index > shard.count) throw new UsageError(`There is no shard ${shard.index} of ${shard.count}.`);
     this.#total = total;
     this.#shard = shard;
-    this.indexes = Array.from({ length: total }, (_, index) => index).filter((index) => this.#has(index));
+    this.indexes = Array.from({ length: total }, (_, index) => index).filter((index) => this.has(index));
   }
 
   /** Refuses a test that needs `needed` accounts at once, if no wait could give them. */
@@ -37,14 +37,14 @@ export class Share {
   checkHas(index: number): void {
     checkWhole(index, 0, "An account's index");
     if (index >= this.#total) throw new UsageError(`There is no account ${index + 1}: the profile has ${this.#total}.`);
-    if (this.#has(index)) return;
+    if (this.has(index)) return;
     throw new UsageError(
       `The test names the profile's account number ${index + 1}, which belongs to another shard than ` +
         `${this.#name()}. Let the test take any account, or run it without --shard.`,
     );
   }
 
-  #has(index: number): boolean {
+  has(index: number): boolean {
     return index % this.#shard.count === this.#shard.index - 1;
   }
 
