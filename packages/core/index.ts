@@ -21,7 +21,7 @@ export {
   WarningFailure,
 } from './failure.ts';
 export * from './flow.ts';
-export { Journal } from './journal.ts';
+export { Journal, plainEntry } from './journal.ts';
 export * from './ledger.ts';
 export { seededRandom } from './random.ts';
 export * from './refine.ts';

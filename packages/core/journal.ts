@@ -9,6 +9,12 @@ export const MAX_JOURNAL_SAMPLES = 8_000_000;
 const MAX_RESULT_ENTRIES = 1000;
 const RECENT_MESSAGES = 40;
 
+/** A copy that is only data, as it must be to leave the process. */
+export function plainEntry(entry: MessageEntry): MessageEntry {
+  const { kind, time, party, direction, protocol, transport, local, remote, label, bytes, retransmission } = entry;
+  return { kind, time, party, direction, protocol, transport, local, remote, label, bytes, retransmission };
+}
+
 /** The one record of a test. */
 export class Journal {
   readonly counters: Counters;

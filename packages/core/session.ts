@@ -44,6 +44,8 @@ export class Session {
   /** Why no further step may start. */
   stopped: Error | undefined;
   closed = false;
+  /** It was closed before its steps had ended, and not for a failure of theirs. */
+  cutShort = false;
   #steps = 0;
   readonly #handlers: Promise<unknown>[] = [];
 
@@ -53,6 +55,10 @@ export class Session {
     this.random = options.random ?? Math.random;
     this.stacks = options.stacks ?? true;
     this.journal = new Journal(this.clock, options.detail, options.ledger);
+  }
+
+  get failed(): boolean {
+    return this.failures.size > 0;
   }
 
   nextStepId(): number {
@@ -106,6 +112,7 @@ export class Session {
   async close(cutShort = false): Promise<Error | undefined> {
     if (!cutShort && !this.stopped) this.#failLooseSteps();
     this.closed = true;
+    this.cutShort = cutShort && !this.failed;
     this.stop(new Error('The test has ended.'));
     await Promise.allSettled(this.#handlers);
     await Promise.all([...this.casts].map((cast) => cast.release()));
