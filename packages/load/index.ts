@@ -1,3 +1,4 @@
+export * from './engine.ts';
 export * from './plan.ts';
 export * from './recording.ts';
 export * from './options.ts';

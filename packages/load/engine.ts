@@ -1,0 +1,140 @@
+import type { Clock } from '#core';
+import { arrivalsOf, type Arrival, type Arrivals } from './arrivals.ts';
+import { Mix } from './mix.ts';
+import type { Part, Plan } from './plan.ts';
+import type { CallFailure, Recording } from './recording.ts';
+
+/** Calls begin in batches, since waking up costs as much as a call does. */
+const TICK = 10;
+/** A batch that takes longer leaves the rest for later, so that the answers are read meanwhile. */
+const LONGEST_BATCH = 20;
+/** A call that is this late is skipped: begun in a burst, it would be another load than the one asked for. */
+export const MAX_LATENESS = 2000;
+export const MAX_CALLS_AT_ONCE = 100_000;
+/** How long calls may take to end by themselves once the run is stopped, and how many are then hung up at a time. */
+const GRACE = 2000;
+const HUNG_UP_AT_ONCE = 100;
+
+export type CallVerdict = 'succeeded' | 'cutShort' | CallFailure;
+
+/** One run of a scenario. */
+export interface LoadCall {
+  /** It calls `done` once, when it has been torn down, and never at once. */
+  start(done: (verdict: CallVerdict) => void): void;
+  cutShort(): void;
+}
+
+export interface EngineOptions {
+  readonly plan: Plan;
+  readonly part: Part;
+  readonly clock: Clock;
+  readonly recording: Recording;
+  /** `scenario` is a place in the mix, and `number` the call's place in the whole run. */
+  createCall(scenario: number, number: number): LoadCall;
+}
+
+/** Begins the calls of one part of a run on time, and records how each ends. It knows no protocol. */
+export class Engine {
+  readonly #options: EngineOptions;
+  readonly #arrivals: Arrivals;
+  readonly #mix: Mix;
+  readonly #running = new Set<LoadCall>();
+  readonly #hangingUp = new Set<LoadCall>();
+  #start = Infinity;
+  #stoppedAt: number | undefined;
+  #nextIncoming: number;
+
+  constructor(options: EngineOptions) {
+    this.#options = options;
+    this.#arrivals = arrivalsOf(options.plan, options.part);
+    this.#mix = new Mix(options.plan.weights);
+    this.#nextIncoming = options.part.index;
+  }
+
+  /** Resolves when the last call has ended. */
+  run(start: number): Promise<void> {
+    const { clock, recording } = this.#options;
+    this.#start = start;
+    return new Promise((resolve) => {
+      const tickAfter = (pause: number): void => {
+        const due = clock.now() + pause;
+        clock.after(pause, () => {
+          const now = clock.now();
+          if (now >= start) recording.lagged(Math.max(0, now - due));
+          if (this.#stoppedAt === undefined) this.#beginDue(now);
+          else if (now - this.#stoppedAt >= GRACE) this.#hangUpSome();
+          if (this.#isOver) return resolve();
+          const spent = clock.now() - now;
+          tickAfter(Math.max(TICK - spent, Math.min(spent, LONGEST_BATCH)));
+        });
+      };
+      tickAfter(0);
+    });
+  }
+
+  /** Begins a call that the device has made, if the run takes one. */
+  admit(): LoadCall | undefined {
+    const { clock, part } = this.#options;
+    if (!this.#takesCalls || this.#start === Infinity) return undefined;
+    const number = this.#nextIncoming;
+    this.#nextIncoming += part.count;
+    return this.#begin({ number, time: clock.now() - this.#start }, 0);
+  }
+
+  drain(): void {
+    this.#stoppedAt ??= this.#options.clock.now();
+  }
+
+  get #takesCalls(): boolean {
+    const { plan, clock } = this.#options;
+    const { objective, calls = Infinity, duration = Infinity } = plan;
+    if (objective.kind !== 'incoming' || this.#stoppedAt !== undefined) return false;
+    return this.#nextIncoming < calls && clock.now() - this.#start < duration;
+  }
+
+  get #isOver(): boolean {
+    if (this.#running.size + this.#hangingUp.size > 0) return false;
+    return this.#stoppedAt !== undefined || (this.#arrivals.next === undefined && !this.#takesCalls);
+  }
+
+  #beginDue(batchStart: number): void {
+    const { clock, plan, recording } = this.#options;
+    const arrivals = this.#arrivals;
+    for (let { next } = arrivals; next && this.#start + next.time <= batchStart; { next } = arrivals) {
+      const now = clock.now();
+      if (now - batchStart > LONGEST_BATCH) return;
+      const lateness = now - this.#start - next.time;
+      arrivals.take();
+      // A channel has no time to keep, and would be lost with its call.
+      if (lateness > MAX_LATENESS && plan.objective.kind === 'rate') recording.skipped(1);
+      else this.#begin(next, lateness);
+    }
+  }
+
+  #begin(arrival: Arrival, lateness: number): LoadCall | undefined {
+    const { clock, recording, createCall } = this.#options;
+    if (this.#running.size >= MAX_CALLS_AT_ONCE) return void recording.skipped(1);
+    const scenario = this.#mix.next();
+    recording.began(scenario, lateness);
+    const call = createCall(scenario, arrival.number);
+    this.#running.add(call);
+    call.start((verdict) => {
+      if (!this.#running.delete(call)) this.#hangingUp.delete(call);
+      if (typeof verdict === 'string') recording[verdict](scenario);
+      else recording.failed(scenario, verdict);
+      this.#arrivals.ended(arrival, clock.now() - this.#start);
+    });
+    return call;
+  }
+
+  /** As fast as the device answers. Each second twice as many may be under way, so that a dead one holds nothing up. */
+  #hangUpSome(): void {
+    const overdue = (this.#options.clock.now() - (this.#stoppedAt ?? 0) - GRACE) / 1000;
+    for (const call of this.#running) {
+      if (this.#hangingUp.size >= HUNG_UP_AT_ONCE * 2 ** Math.floor(overdue)) return;
+      this.#running.delete(call);
+      this.#hangingUp.add(call);
+      call.cutShort();
+    }
+  }
+}
