@@ -1,7 +1,8 @@
 export type { Call } from './agent/call.ts';
 export { placeOf, wayTo, type Way } from './agent/host.ts';
 export { domainOf, type SipAccount, type SipNetwork } from './agent/network.ts';
-export { userUri } from './agent/agent.ts';
+export { userUri, type Traits } from './agent/agent.ts';
+export { addresseesOf, Switchboard } from './agent/switchboard.ts';
 export { discover, type Discovery } from './agent/stun.ts';
 export { seconds } from './agent/subscription.ts';
 export * from './build/builder.ts';

@@ -10,6 +10,7 @@ export interface OpenOptions {
   /** The network to open a new port on, or a party whose port and connections are shared. */
   readonly on: SipNetwork | SipEndpoint;
   readonly autoAnswer?: boolean | undefined;
+  readonly media?: boolean | undefined;
   readonly impair?: ImpairmentOptions | undefined;
 }
 
@@ -17,19 +18,19 @@ export interface OpenOptions {
 export async function openEndpoint(
   cast: Cast,
   name: string,
-  { account, on, autoAnswer, impair }: OpenOptions,
+  { account, on, autoAnswer, media, impair }: OpenOptions,
 ): Promise<SipEndpoint> {
   const { clock, settings } = cast.session;
   const isShared = on instanceof SipEndpoint;
   const host = isShared ? actorOf(on).host : await SipHost.open(on, clock, settings.sip);
   let agent: SipAgent;
   try {
-    agent = new SipAgent(name, cast, host, account, autoAnswer);
+    agent = new SipAgent(name, cast, host, account, { autoAnswer, media });
   } catch (error) {
     if (!isShared && host instanceof SipHost) await host.close();
     throw error;
   }
   if (impair !== undefined) agent.impair(impair);
-  await agent.mediaPorts.prepare();
+  if (host.stunServer && media !== false) await agent.mediaPorts.prepare();
   return new SipEndpoint(agent);
 }

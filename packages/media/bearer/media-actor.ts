@@ -38,8 +38,9 @@ export abstract class MediaActor extends Actor {
   /** The bearer of the call named, or else of the call that a step most likely means. */
   abstract bearerOf(call: object | undefined): Bearer | undefined;
 
-  impair(options: ImpairmentOptions): void {
-    const impairment = new Impairment(options, this.name, this.session.clock);
+  /** `stream` tells apart the chances of parties that have one name and one seed. */
+  impair(options: ImpairmentOptions, stream: string = this.name): void {
+    const impairment = new Impairment(options, stream, this.session.clock);
     this.checkImpairment(impairment);
     this.#replaceImpairment(impairment);
   }
@@ -78,7 +79,7 @@ export abstract class MediaActor extends Actor {
   }
 
   /** Refuses an impairment that this party's transport cannot suffer. */
-  protected checkImpairment(_impairment: Impairment): void {}
+  checkImpairment(_impairment: Impairment): void {}
 
   #replaceImpairment(impairment: Impairment | undefined): void {
     const old = this.#impairment;

@@ -57,7 +57,7 @@ export class Leg extends sip.SipAgent {
   constructor(owner: LegOwner, { hop, user, identity }: LegOptions) {
     const { clock, settings, wire } = owner;
     const session = new Session({ detail: false, stacks: false, clock, settings });
-    super(sip.randomToken(12), new Cast(session), wire.hostOfLeg(hop), identity, true);
+    super(sip.randomToken(12), new Cast(session), wire.hostOfLeg(hop), identity, { autoAnswer: true });
     this.#owner = owner;
     this.user = user;
     // Each REFER of the call may listen, and their number has its own limit.

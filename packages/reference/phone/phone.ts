@@ -18,7 +18,7 @@ export class Phone extends sip.SipAgent {
   #sweeping: Timer | undefined;
 
   constructor(cast: Cast, host: sip.SipHost, password: string) {
-    super(NUMBERS.answer, cast, host, { user: NUMBERS.answer, password }, true);
+    super(NUMBERS.answer, cast, host, { user: NUMBERS.answer, password }, { autoAnswer: true });
     this.#sweep();
   }
 

@@ -1,5 +1,6 @@
 import {
   Miss,
+  plainEntry,
   UsageError,
   WaitQueue,
   type Activity,
@@ -17,7 +18,7 @@ import { formatUri, type SipMessage } from '../message/index.ts';
 import { answerUnasked } from '../procedures/autopilot.ts';
 import { answerLeftovers, endCalls, reportUnheardErrors, signOff } from '../procedures/teardown.ts';
 import type { ServerTransaction } from '../transaction/server.ts';
-import type { Receiver } from '../transaction/stack.ts';
+import type { Receiver, Transaction } from '../transaction/stack.ts';
 import type { Timers } from '../transaction/timers.ts';
 import { transportParams, type Flow, type Hop } from '../transport/flow.ts';
 import { Arrivals } from './arrivals.ts';
@@ -30,6 +31,8 @@ import type { AgentHost, Place } from './host.ts';
 import { Legs } from './legs.ts';
 import type { SipAccount } from './network.ts';
 import { receiveLoose, receiveRequest } from './receive.ts';
+import { Rung } from './rung.ts';
+import { Stopwatch } from './stopwatch.ts';
 import { turnTo } from './track.ts';
 
 /** How far back a wait, an ACK or a response can refer. */
@@ -39,9 +42,24 @@ function remember<Item>(history: Item[], item: Item): void {
   if (history.push(item) > HISTORY) history.shift();
 }
 
+function isAutomatic({ automatic }: Received): boolean {
+  return automatic === true;
+}
+
 export function userUri(user: string, domain: string): string {
   // The domain may carry a port, so it is not left to formatUri.
   return `${formatUri({ scheme: 'sip', user, host: 'x' }).slice(0, -1)}${domain}`;
+}
+
+export interface Traits {
+  /** Answers whatever comes, as a phone on auto-answer does. */
+  readonly autoAnswer?: boolean | undefined;
+  /** False offers and answers audio, but neither sends nor hears any. */
+  readonly media?: boolean | undefined;
+  /** The party that has registered, if this one only stands in for it in one call of a load. */
+  readonly principal?: SipAgent;
+  /** Without media: whose port the SDP names, so that thousands of calls need no more than one. */
+  readonly portOwner?: SipAgent;
 }
 
 /** The state of one SIP party. It follows dialogs from what is on the wire, whether a procedure or the test sent it. */
@@ -49,15 +67,15 @@ export class SipAgent extends MediaActor implements Receiver {
   readonly host: AgentHost;
   readonly account: SipAccount;
   readonly settings: SipSettings;
-  readonly mediaPorts: MediaPorts;
+  readonly traits: Traits;
   /** The address of record. */
   readonly uri: string;
   readonly contact: string;
+  readonly contactUser: string;
   /** What follows the URI in Contact, such as `;isfocus`. */
   contactParams = '';
-  /** Answers whatever comes, as a phone on auto-answer does. */
-  readonly autoAnswer: boolean;
-  readonly legs: Legs = new Legs();
+  readonly legs: Legs = new Legs(this);
+  readonly stopwatch: Stopwatch | undefined;
   readonly bindings: Bindings = new Bindings();
   readonly arrivals: Arrivals = new Arrivals();
   readonly inbox: WaitQueue<Received>;
@@ -79,25 +97,41 @@ export class SipAgent extends MediaActor implements Receiver {
   lastHandled: Received | undefined;
   /** The latest INVITEs that the test has given a final response itself. */
   readonly answeredByHand: Received[] = [];
-  readonly #contactUser: string;
+  #mediaPorts: MediaPorts | undefined;
+  /** Of a stand-in, which leaves them before they end. */
+  #transactions: Transaction[] = [];
 
-  constructor(name: string, cast: Cast, host: AgentHost, account: SipAccount, autoAnswer = false) {
+  constructor(name: string, cast: Cast, host: AgentHost, account: SipAccount, traits: Traits = {}) {
     super(name, cast);
     cast.add(this);
     this.host = host;
     this.account = account;
-    this.autoAnswer = autoAnswer;
+    this.traits = traits;
     this.settings = this.session.settings.sip;
-    this.mediaPorts = new MediaPorts(this, {
+    const { journal, clock } = this.session;
+    this.stopwatch = journal.ledger && new Stopwatch(journal.ledger, clock);
+    this.inbox = new WaitQueue(this.settings.queueLimit, isAutomatic);
+    const { principal } = traits;
+    this.uri = principal?.uri ?? userUri(account.user, account.domain ?? host.domain);
+    this.contactUser = principal?.contactUser ?? host.join(this, account.user);
+    this.contact =
+      principal?.contact ??
+      formatUri({ scheme: 'sip', user: this.contactUser, ...host.advertised, params: transportParams(host.transport) });
+    if (principal) host.switchboard?.join(this);
+  }
+
+  get autoAnswer(): boolean {
+    return this.traits.autoAnswer === true;
+  }
+
+  get mediaPorts(): MediaPorts {
+    const { host, traits } = this;
+    if (traits.portOwner) return traits.portOwner.mediaPorts;
+    return (this.#mediaPorts ??= new MediaPorts(this, {
       host: host.stack.sockets.local.host,
       range: host.network.mediaPorts,
       stun: host.stunServer && { server: host.stunServer, interval: this.settings.stunInterval },
-    });
-    this.inbox = new WaitQueue(this.settings.queueLimit, (received) => received.automatic === true);
-    this.uri = userUri(account.user, account.domain ?? host.domain);
-    this.#contactUser = host.join(this, account.user);
-    const params = transportParams(host.transport);
-    this.contact = formatUri({ scheme: 'sip', user: this.#contactUser, ...host.advertised, params });
+    }));
   }
 
   get timers(): Timers {
@@ -105,7 +139,9 @@ export class SipAgent extends MediaActor implements Receiver {
   }
 
   get calls(): CallState[] {
-    return this.legs.all.flatMap((leg) => leg.call ?? []);
+    const calls: CallState[] = [];
+    for (const { call } of this.legs.all) if (call) calls.push(call);
+    return calls;
   }
 
   /** The calls that a test can see: those that have an INVITE, and are not set aside. */
@@ -128,13 +164,13 @@ export class SipAgent extends MediaActor implements Receiver {
 
   /** The offer/answer exchange that a message in this dialog, or before it, belongs to. */
   mediaOf(leg: Leg, dialog: Dialog | undefined, beginsCall = false): OfferAnswer {
-    return ((dialog ?? leg).media ??= newOfferAnswer(
-      this,
-      beginsCall || leg.call ? bearerOfLeg(this, leg) : undefined,
-    ));
+    const streams = (beginsCall || leg.call) && this.traits.media !== false;
+    return ((dialog ?? leg).media ??= newOfferAnswer(this, streams ? bearerOfLeg(this, leg) : undefined));
   }
 
   bearerOf(named: object | undefined): Bearer | undefined {
+    if (this.traits.media === false)
+      throw new UsageError(`${this.name} has no audio: it was opened with media: false.`);
     const call = callMeant(this, named);
     return call && bearerOfLeg(this, call.leg);
   }
@@ -197,23 +233,18 @@ export class SipAgent extends MediaActor implements Receiver {
       // Nothing else may wake a wait for a repeat, and it must wake after the transaction has seen it.
       this.changedSoon();
     }
-    if (!journal.detailed) return;
-    const { transport, local, remote } = flow;
-    const { summary: label, bytes } = message;
-    const party = this.name;
-    journal.add({
-      kind: 'message',
-      time: clock.now(),
-      party,
-      direction,
-      protocol: 'sip',
-      transport,
-      local,
-      remote,
-      label,
-      bytes,
-      retransmission,
-    });
+    if (!journal.detailed && !journal.ledger) return;
+    const rung = new Rung(clock.now(), this.name, direction, message, flow, retransmission);
+    journal.add(journal.detailed ? plainEntry(rung) : rung);
+  }
+
+  onCallId(callId: string, isKnown: boolean): void {
+    if (this.traits.principal) this.host.switchboard?.[isKnown ? 'claim' : 'forget'](callId, this);
+  }
+
+  onTransaction(transaction: Transaction): void {
+    if (!this.traits.principal || this.#transactions.push(transaction) % HISTORY > 0) return;
+    this.#transactions = this.#transactions.filter(({ state }) => state !== 'terminated');
   }
 
   onRequest(transaction: ServerTransaction): void {
@@ -235,6 +266,7 @@ export class SipAgent extends MediaActor implements Receiver {
 
   override beginRelease(): void {
     reportUnheardErrors(this);
+    this.stopwatch?.settleAttempts(this.calls, !this.session.cutShort);
     super.beginRelease();
     answerLeftovers(this);
   }
@@ -255,11 +287,29 @@ export class SipAgent extends MediaActor implements Receiver {
       dialog.endSession();
       for (const { repeats } of dialog.awaitingAck) repeats?.cancel();
     }
-    await super.close();
-    await Promise.all([this.mediaPorts.close(), this.host.leave(this.#contactUser)]);
+    this.stopwatch?.settleSessions(this.calls);
+    if (this.traits.principal) this.#stepDown();
+    if (this.traits.media !== false) await super.close();
+    if (this.#mediaPorts) await this.#mediaPorts.close();
+    if (!this.traits.principal) await this.host.leave(this.contactUser);
   }
 
-  protected override checkImpairment({ losesOrReordersSignalling }: Impairment): void {
+  #stepDown(): void {
+    const { stack, switchboard } = this.host;
+    switchboard?.leave(this);
+    for (const transaction of this.#transactions) {
+      // RFC 3261 §13.2.2.4: the 2xx is repeated for as long as its ACK is lost.
+      const { callId, cseq } = transaction.request;
+      const acks =
+        transaction.state === 'accepted' ? this.legs.withCallId(callId).at(-1)?.call?.dialog?.ourAcks : undefined;
+      stack.retire(
+        transaction,
+        acks?.findLast(({ message }) => message.cseq?.number === cseq?.number),
+      );
+    }
+  }
+
+  override checkImpairment({ losesOrReordersSignalling }: Impairment): void {
     const { transport } = this.host;
     if (losesOrReordersSignalling && transport !== 'udp')
       throw new UsageError(`Signalling over ${transport.toUpperCase()} can be delayed, but not lost or reordered.`);

@@ -2,6 +2,7 @@ import type { Miss } from '#core';
 import type { SipMessage } from '../message/index.ts';
 import type { Dialog, Leg } from './dialog.ts';
 import type { Received, Sent } from './exchanges.ts';
+import type { Lap } from './stopwatch.ts';
 
 /** One party's view of a call. Pass it as the `call` option when the party has several. */
 export interface Call {
@@ -54,6 +55,10 @@ export class CallState {
   endReported = false;
   /** It has only switched a service of the device, and is none of the test's calls. */
   aside = false;
+  /** Kept only under load. */
+  settingUp: Lap | undefined;
+  answeredAt: number | undefined;
+  hangingUp: Lap | undefined;
   #view: Call | undefined;
 
   constructor(leg: Leg, received: Received | undefined) {

@@ -18,6 +18,7 @@ import type { Hop } from '../transport/flow.ts';
 import type { SipAgent } from './agent.ts';
 import { domainOf, type SipNetwork } from './network.ts';
 import { discover, type Discovery } from './stun.ts';
+import { addresseesOf, type Switchboard } from './switchboard.ts';
 
 const WILDCARDS = new Set(['0.0.0.0', '::']);
 
@@ -81,6 +82,8 @@ export class SipHost implements StackOwner {
   /** The transport of our Contact. */
   readonly transport: Transport;
   readonly stack: SipStack;
+  /** Under load it takes over finding the party for a message. */
+  switchboard?: Switchboard;
   readonly #disableTcp: boolean;
   /** By the user part of their Contact. */
   readonly #agents = new Map<string, SipAgent>();
@@ -159,14 +162,18 @@ export class SipHost implements StackOwner {
   }
 
   receiverOf(message: SipMessage): SipAgent | undefined {
+    if (this.switchboard) return this.switchboard.receiverOf(message);
     if (this.#agents.size === 1) return this.#first;
-    const uris = message.isResponse ? [message.from?.uri] : [message.uri, message.to?.uri];
-    for (const uri of uris) {
-      const agent = this.#agents.get(parseUri(uri ?? '')?.user ?? '');
+    for (const user of addresseesOf(message)) {
+      const agent = this.#agents.get(user);
       if (agent) return agent;
     }
     // What names nobody, such as a device's keep-alive, goes to the party that opened the port.
     return this.#first;
+  }
+
+  onEcho(direction: 'sent' | 'received'): void {
+    this.#first?.count(`sip.retransmissions.${direction}`);
   }
 
   onRefused({ rule }: Problem, reason: string): void {

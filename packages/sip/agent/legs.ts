@@ -8,12 +8,29 @@ export const REMEMBERED_CALL_IDS = 1000;
 /** And so within one Call-ID, which a device may use for every keep-alive. */
 const LEGS_PER_CALL_ID = 16;
 
+const NONE: readonly Leg[] = [];
+
+/** Is told which Call-IDs a party has. */
+export interface CallIdListener {
+  onCallId(callId: string, isKnown: boolean): void;
+}
+
 /** A party's legs, oldest first. */
 export class Legs {
-  readonly #byCallId = new Map<string, Leg[]>();
+  readonly #byCallId = new Map<string, readonly Leg[]>();
+  readonly #listener: CallIdListener | undefined;
+  #all: readonly Leg[] | undefined = NONE;
 
-  get all(): Leg[] {
-    return [...this.#byCallId.values()].flat();
+  constructor(listener?: CallIdListener) {
+    this.#listener = listener;
+  }
+
+  get all(): readonly Leg[] {
+    return (this.#all ??= [...this.#byCallId.values()].flat());
+  }
+
+  get callIds(): Iterable<string> {
+    return this.#byCallId.keys();
   }
 
   get dialogs(): Dialog[] {
@@ -21,7 +38,7 @@ export class Legs {
   }
 
   withCallId(callId: string | undefined): readonly Leg[] {
-    return this.#byCallId.get(callId ?? '') ?? [];
+    return this.#byCallId.get(callId ?? '') ?? NONE;
   }
 
   find(callId: string | undefined, localTag: string | undefined): Leg | undefined {
@@ -30,14 +47,12 @@ export class Legs {
 
   findDialog(
     callId: string | undefined,
-    localTag: string | undefined,
-    remoteTag: string | undefined,
+    localTag: string | undefined = '',
+    remoteTag: string | undefined = '',
   ): Dialog | undefined {
     for (const leg of this.withCallId(callId)) {
-      const dialog = leg.dialogs.find(
-        (own) => own.localTag === (localTag ?? '') && own.remoteTag === (remoteTag ?? ''),
-      );
-      if (dialog) return dialog;
+      for (const dialog of leg.dialogs)
+        if (dialog.localTag === localTag && dialog.remoteTag === remoteTag) return dialog;
     }
     return undefined;
   }
@@ -52,23 +67,40 @@ export class Legs {
     this.#forgetOne();
     const others = this.withCallId(callId);
     const idle = others.length >= LEGS_PER_CALL_ID ? others.find(({ live }) => !live) : undefined;
-    this.#byCallId.set(callId, [...others.filter((own) => own !== idle), leg]);
+    this.#set(callId, others.length === 0 ? [leg] : [...others.filter((own) => own !== idle), leg]);
     return leg;
+  }
+
+  /** Takes a Call-ID on before it has a leg. */
+  expect(callId: string): void {
+    this.#forgetOne();
+    this.#set(callId, this.withCallId(callId));
   }
 
   /** For a leg that nothing has been sent on yet. */
   rename(leg: Leg, callId: string, localTag: string): Leg {
     const others = this.withCallId(leg.callId).filter((own) => own !== leg);
-    if (others.length > 0) this.#byCallId.set(leg.callId, others);
-    else this.#byCallId.delete(leg.callId);
-    this.#byCallId.set(callId, [...this.withCallId(callId), Object.assign(leg, { callId, localTag })]);
+    if (others.length > 0) this.#set(leg.callId, others);
+    else this.#forget(leg.callId);
+    this.#set(callId, [...this.withCallId(callId), Object.assign(leg, { callId, localTag })]);
     return leg;
+  }
+
+  #set(callId: string, legs: readonly Leg[]): void {
+    this.#all = this.#byCallId.set(callId, legs).size === 1 ? legs : undefined;
+    this.#listener?.onCallId(callId, true);
+  }
+
+  #forget(callId: string): void {
+    this.#byCallId.delete(callId);
+    this.#all = undefined;
+    this.#listener?.onCallId(callId, false);
   }
 
   #forgetOne(): void {
     if (this.#byCallId.size < REMEMBERED_CALL_IDS) return;
     for (const [callId, legs] of this.#byCallId) {
-      if (!legs.some((leg) => leg.live)) return void this.#byCallId.delete(callId);
+      if (!legs.some((leg) => leg.live)) return this.#forget(callId);
     }
   }
 }

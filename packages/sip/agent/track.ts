@@ -98,11 +98,13 @@ export function trackSentRequest(agent: SipAgent, sent: Sent): void {
     openSubscription(leg, 'subscriber', message, dialog).managed ||= sent.handler !== undefined;
   } else if (message.method === 'NOTIFY' && isTerminating(message))
     endSubscription(findSubscription(leg, 'notifier', eventOf(message)));
+  agent.stopwatch?.sent(sent);
 }
 
 /** Our request will get no response. */
 export function trackFailure(agent: SipAgent, sent: Sent): void {
   const { message, leg, dialog } = sent;
+  agent.stopwatch?.failed(sent);
   if (leg.call?.sent === sent) endCall(agent, leg.call);
   if (message.method === 'BYE' && dialog) endSession(agent, dialog, 'local');
   if (message.method === 'REGISTER') agent.bindings.settled(sent, undefined, agent.session.clock.now());
@@ -157,6 +159,7 @@ export function trackResponse(agent: SipAgent, sent: Sent, response: SipMessage)
   const dialog = late ? agent.legs.dialogOf(response) : dialogOfResponse(agent, sent, response);
   if (late && leg.call?.sent === sent && response.status > 100) leg.call.progress ??= response;
   if (late) return dialog;
+  if (!sent.final) agent.stopwatch?.responded(sent, response);
   if (response.status < 300 && refreshesTarget(message.method) && (isSuccess(response) || !sent.dialog))
     dialog?.refreshTarget(response);
   if (message.method === 'INVITE' && dialog && isSuccess(response)) dialog.owesAck = sent;
@@ -214,6 +217,7 @@ function trackAcceptedRequest(agent: SipAgent, received: Received, leg: Leg, dia
   const { message } = received;
   if (message.method === 'BYE') {
     if (leg.call?.dialog === dialog && leg.call.state !== 'ended') leg.call.ending = received;
+    agent.stopwatch?.hungUpOn(dialog);
     endSession(agent, dialog, 'remote');
   }
   if (message.method === 'SUBSCRIBE' || message.method === 'REFER') openSubscription(leg, 'notifier', message, dialog);
@@ -238,6 +242,7 @@ export function trackSentResponse(agent: SipAgent, received: Received, response:
   if (call?.received === received) {
     if (response.status === 487 && call.ending) endCall(agent, call, 'remote');
     advanceCall(agent, call, dialog, response);
+    if (isSuccess(response) && agent.cast.actors.length === 1) agent.stopwatch?.answered(call);
   }
   if (response.status >= 300 && received.sdpApplied && message.sdp !== undefined) (dialog ?? leg).media?.rollback();
   if (dialog && isSuccess(response)) trackAcceptedRequest(agent, received, leg, dialog);

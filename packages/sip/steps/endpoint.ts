@@ -64,7 +64,9 @@ export class SipEndpoint extends SipCallSteps<SipEndpoint> {
   /** Whether the registrar has accepted a binding from this party that has neither been removed nor run out. */
   get registered(): boolean {
     const now = this.actor.session.clock.now();
-    return this.actor.bindings.all.some(({ expiresAt = 0 }) => expiresAt > now);
+    const { bindings, traits } = this.actor;
+    const { all } = bindings.leg ? bindings : (traits.principal?.bindings ?? bindings);
+    return all.some(({ expiresAt = 0 }) => expiresAt > now);
   }
 
   /** Registers, and keeps the binding fresh until teardown removes it. The message is the final response. */

@@ -27,7 +27,7 @@ export abstract class ClientTransaction {
   readonly flow: Flow;
   state: ClientState;
   repeats: Retransmitter | undefined;
-  protected readonly context: TransactionContext;
+  readonly context: TransactionContext;
   protected readonly user: ClientUser;
   readonly #seen: SipMessage[] = [];
   #timer: Timer | undefined;

@@ -20,8 +20,8 @@ export abstract class ServerTransaction {
   /** The first final response. */
   final: SipMessage | undefined;
   repeats: Retransmitter | undefined;
-  protected readonly context: TransactionContext;
-  protected last: { readonly response: SipMessage; readonly flow: Flow } | undefined;
+  readonly context: TransactionContext;
+  last: { readonly response: SipMessage; readonly flow: Flow } | undefined;
   #timer: Timer | undefined;
 
   constructor(context: TransactionContext, request: SipMessage, flow: Flow) {

@@ -9,10 +9,13 @@ import {
   type ClientUser,
 } from './client.ts';
 import { MAGIC_COOKIE } from './identifiers.ts';
-import { InviteServerTransaction, NonInviteServerTransaction, type ServerTransaction } from './server.ts';
+import { echoOf, Remains } from './remains.ts';
+import { InviteServerTransaction, NonInviteServerTransaction, ServerTransaction } from './server.ts';
 import type { Timers, TransactionContext } from './timers.ts';
 
 export const MAX_SERVER_TRANSACTIONS = 20_000;
+
+export type Transaction = ClientTransaction | ServerTransaction;
 
 /** A transaction user: a party, or a proxy's core. */
 export interface Receiver extends Tap {
@@ -25,6 +28,8 @@ export interface Receiver extends Tap {
 export interface StackOwner {
   /** Whose is a message that belongs to no transaction? */
   receiverOf(message: SipMessage): Receiver | undefined;
+  /** A message was repeated in a transaction that has been retired. */
+  onEcho?(direction: 'sent' | 'received'): void;
   /** Something came that had to be dropped. */
   onRefused(problem: Problem, reason: string): void;
 }
@@ -42,23 +47,44 @@ function serverKey(request: SipMessage, method: string): string {
   return unique ? sender : `${sender} ${request.uri} ${request.from?.tag} ${request.callId} ${request.cseq?.number}`;
 }
 
+/** A transaction's place in its stack. */
+class Entry implements TransactionContext {
+  readonly clock: Clock;
+  readonly tap: Tap;
+  readonly timers: Timers;
+  readonly key: string;
+  readonly #table: Map<string, unknown>;
+
+  constructor(clock: Clock, tap: Tap, timers: Timers, table: Map<string, unknown>, key: string) {
+    this.clock = clock;
+    this.tap = tap;
+    this.timers = timers;
+    this.key = key;
+    this.#table = table;
+  }
+
+  onTerminated(): void {
+    this.#table.delete(this.key);
+  }
+}
+
 /** The transaction layer over one set of sockets. Any number of parties can share it. */
 export class SipStack {
   readonly sockets: SipSockets;
+  serverLimit: number = MAX_SERVER_TRANSACTIONS;
   readonly #clock: Clock;
   readonly #owner: StackOwner;
   readonly #clients = new Map<string, ClientTransaction>();
   readonly #servers = new Map<string, ServerTransaction>();
+  readonly #remains: Remains;
   #closed = false;
 
   constructor(options: SocketOptions, clock: Clock, owner: StackOwner) {
     this.#clock = clock;
     this.#owner = owner;
+    this.#remains = new Remains(clock);
     this.sockets = new SipSockets(options, {
-      onMessage: (message, flow): void => {
-        const receive = (): void => this.#receive(message, flow);
-        if (!owner.receiverOf(message)?.impede?.('receive', message, flow, receive)) receive();
-      },
+      onMessage: (message, flow): void => this.#receive(message, flow, true),
       onBroken: (flow, reason, problem): void => this.#broken(flow, reason, problem),
     });
   }
@@ -68,11 +94,25 @@ export class SipStack {
     if (this.#closed) throw new Error('The port is closed.');
     const key = clientKey(request);
     this.#clients.get(key)?.terminate();
-    const context = this.#context(tap, timers, this.#clients, key);
-    const Transaction = request.method === 'INVITE' ? InviteClientTransaction : NonInviteClientTransaction;
-    const transaction = new Transaction(context, request, flow, user);
+    const Kind = request.method === 'INVITE' ? InviteClientTransaction : NonInviteClientTransaction;
+    const transaction = new Kind(new Entry(this.#clock, tap, timers, this.#clients, key), request, flow, user);
     this.#clients.set(key, transaction);
+    tap.onTransaction?.(transaction);
     return transaction;
+  }
+
+  /** Ends a transaction whose party has gone, and goes on answering the peer's repeats. `ack` is that of a 2xx. */
+  retire(transaction: Transaction, ack?: { readonly message: SipMessage; readonly flow: Flow }): void {
+    const { state, context, flow } = transaction;
+    if (state === 'terminated') return;
+    transaction.terminate();
+    if (transaction instanceof ServerTransaction) {
+      const { last } = transaction;
+      this.#remains.keep(context.key, state === 'completed' && last ? echoOf(last.response, last.flow) : null);
+    } else if (transaction instanceof InviteClientTransaction) {
+      if (transaction.ack) this.#remains.keep(context.key, echoOf(transaction.ack, flow));
+      else if (ack) this.#remains.keep(context.key, echoOf(ack.message, ack.flow));
+    }
   }
 
   /** The INVITE that a CANCEL is meant for (RFC 3261 §9.2). */
@@ -92,37 +132,46 @@ export class SipStack {
     await this.sockets.close();
   }
 
-  #context(tap: Tap, timers: Timers, table: Map<string, unknown>, key: string): TransactionContext {
-    return { clock: this.#clock, tap, timers, onTerminated: (): void => void table.delete(key) };
-  }
-
-  #receive(message: SipMessage, flow: Flow): void {
+  #receive(message: SipMessage, flow: Flow, mayImpede: boolean): void {
     if (this.#closed) return;
-    if (message.isResponse) {
-      const client = this.#clients.get(clientKey(message));
-      if (client) return client.receive(message, flow);
-    } else if (message.method === 'ACK') {
-      const server = this.#servers.get(serverKey(message, 'INVITE'));
-      if (server instanceof InviteServerTransaction && server.acknowledge(message, flow)) return;
-    } else if (message.isRequest) {
-      return this.#request(message, flow);
-    }
-    this.#owner.receiverOf(message)?.onLoose(message, flow);
+    const { isResponse, isRequest, method } = message;
+    const isAck = isRequest && method === 'ACK';
+    const key = isResponse ? clientKey(message) : serverKey(message, isAck ? 'INVITE' : method);
+    const client = isResponse ? this.#clients.get(key) : undefined;
+    const server = isRequest ? this.#servers.get(key) : undefined;
+    const tap = (client ?? server)?.context.tap;
+    if (!tap && !isAck && this.#echoes(key, message)) return;
+    const receiver = tap ? undefined : this.#owner.receiverOf(message);
+    if (mayImpede && (tap ?? receiver)?.impede?.('receive', message, flow, () => this.#receive(message, flow, false)))
+      return;
+    if (client) return client.receive(message, flow);
+    if (isRequest && !isAck) return server ? server.repeat(message, flow) : this.#request(key, message, flow, receiver);
+    if (server instanceof InviteServerTransaction && server.acknowledge(message, flow)) return;
+    (receiver ?? this.#owner.receiverOf(message))?.onLoose(message, flow);
   }
 
-  #request(request: SipMessage, flow: Flow): void {
-    const key = serverKey(request, request.method);
-    const known = this.#servers.get(key);
-    if (known) return known.repeat(request, flow);
-    if (this.#servers.size >= MAX_SERVER_TRANSACTIONS && !this.#forgetOldestFinished()) {
-      const message = `more than ${MAX_SERVER_TRANSACTIONS} requests are in progress on one port`;
+  /** Whether it is a repeat in a transaction that has been retired. */
+  #echoes(key: string, { status, isRequest }: SipMessage): boolean {
+    const echo = this.#remains.get(key);
+    if (echo === undefined) return false;
+    this.#owner.onEcho?.('received');
+    if (echo === null || !(isRequest || status >= 200)) return true;
+    this.#owner.onEcho?.('sent');
+    echo.flow.send(Buffer.from(echo.text, 'latin1')).catch(() => {});
+    return true;
+  }
+
+  #request(key: string, request: SipMessage, flow: Flow, receiver: Receiver | undefined): void {
+    if (this.#servers.size >= this.serverLimit && !this.#forgetOldestFinished()) {
+      const message = `more than ${this.serverLimit} requests are in progress on one port`;
       return this.#owner.onRefused({ severity: 'error', message, rule: '' }, message);
     }
-    const receiver = this.#owner.receiverOf(request);
     if (!receiver) return;
-    const Transaction = request.method === 'INVITE' ? InviteServerTransaction : NonInviteServerTransaction;
-    const transaction = new Transaction(this.#context(receiver, receiver.timers, this.#servers, key), request, flow);
+    const context = new Entry(this.#clock, receiver, receiver.timers, this.#servers, key);
+    const Kind = request.method === 'INVITE' ? InviteServerTransaction : NonInviteServerTransaction;
+    const transaction = new Kind(context, request, flow);
     this.#servers.set(key, transaction);
+    receiver.onTransaction?.(transaction);
     receiver.record('received', request, flow, false);
     receiver.onRequest(transaction);
   }

@@ -14,6 +14,8 @@ export interface TransactionContext {
   readonly clock: Clock;
   readonly timers: Timers;
   readonly tap: Tap;
+  /** What it is known by in its stack. */
+  readonly key: string;
   onTerminated(): void;
 }
 

@@ -21,6 +21,8 @@ export interface Flow {
 /** Sees every message of one party, repeats included. */
 export interface Tap {
   record(direction: 'sent' | 'received', message: SipMessage, flow: Flow, retransmission: boolean): void;
+  /** Is told of each of its transactions as that begins. */
+  onTransaction?(transaction: object): void;
   /** True if a bad network has taken the message over: it then calls `deliver` now, later or never. */
   impede?(direction: 'send' | 'receive', message: SipMessage, flow: Flow, deliver: () => void): boolean;
 }

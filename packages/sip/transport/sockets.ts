@@ -84,6 +84,11 @@ export class SipSockets {
     return this.#datagrams.local;
   }
 
+  /** Datagrams that the system has dropped because they were not read in time. */
+  dropped(): number {
+    return this.#datagrams.dropped();
+  }
+
   async open(): Promise<void> {
     const { host, ports } = this.#options;
     const attempts = ports ? ports[1] - ports[0] + 1 : FREE_PORT_ATTEMPTS;
