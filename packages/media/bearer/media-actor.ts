@@ -12,15 +12,28 @@ const MAX_BEARERS = 1000;
 
 /** A party that has media. A protocol extends it, and gives each of its calls a bearer. */
 export abstract class MediaActor extends Actor {
-  /** Oldest first. */
-  readonly bearers = new Set<Bearer>();
-  readonly backgroundSteps: BackgroundSteps = new BackgroundSteps(this);
-  readonly floor: Floor = Floor.of(this.session);
   /** How many checks are listening for this party now. While any is, it sends its signature whatever else it does. */
   listenedFor = 0;
+  // Each is made at first use, since most parties of a load have no media.
+  #bearers: Set<Bearer> | undefined;
+  #backgroundSteps: BackgroundSteps | undefined;
+  #floor: Floor | undefined;
   #impairment: Impairment | undefined;
   #signature: number | undefined;
   #signatureSound: Sound | undefined;
+
+  /** Oldest first. */
+  get bearers(): Set<Bearer> {
+    return (this.#bearers ??= new Set());
+  }
+
+  get backgroundSteps(): BackgroundSteps {
+    return (this.#backgroundSteps ??= new BackgroundSteps(this));
+  }
+
+  get floor(): Floor {
+    return (this.#floor ??= Floor.of(this.session));
+  }
 
   get mediaSettings(): MediaSettings {
     return this.session.settings.media;
@@ -67,13 +80,14 @@ export abstract class MediaActor extends Actor {
   }
 
   override beginRelease(): void {
-    this.backgroundSteps.finish();
+    this.#backgroundSteps?.finish();
     super.beginRelease();
     this.#replaceImpairment(undefined);
   }
 
   override async close(): Promise<void> {
-    const bearers = [...this.bearers];
+    if (!this.#bearers) return;
+    const bearers = [...this.#bearers];
     await Promise.all(bearers.map((bearer) => bearer.close()));
     for (const bearer of bearers) reportOn(this, bearer);
   }
