@@ -3,6 +3,7 @@ import { answering, catalogued, companionsOf } from './codecs.ts';
 import type { CryptoLine } from './crypto.ts';
 import {
   type Codec,
+  type Codecs,
   directionOf,
   isLive,
   type MediaDescription,
@@ -12,7 +13,8 @@ import {
   type SessionDescription,
 } from './description.ts';
 import { answeringVideo, isOurVideo } from './h264.ts';
-import type { Abilities } from './local.ts';
+import { type Abilities, checkPorts, type LocalMedia } from './local.ts';
+import { remembered } from './remembered.ts';
 import { chooseCrypto, cryptoToAnswer } from './sdes.ts';
 import type { Session } from './session.ts';
 import { writeRefused, writeStream } from './write.ts';
@@ -23,7 +25,7 @@ const MULTICAST = /^(2(2[4-9]|3\d)(\.\d+){3}$|ff[\da-f]{2}:)/i;
 export interface Choice {
   readonly slot: number;
   /** As our answer lists them. */
-  readonly codecs: readonly Codec[];
+  readonly codecs: Codecs;
   /** The peer's line that we accept. None for plain RTP. */
   readonly crypto: CryptoLine | undefined;
 }
@@ -35,13 +37,18 @@ export function chooseStream(
   session: Session,
   abilities: Abilities,
 ): Choice | undefined {
-  const choices = offer.media.flatMap((offered, slot) => {
+  let choice: Choice | undefined;
+  offer.media.forEach((offered, slot) => {
+    if (choice && slot !== session[kind].slot) return;
     const keying = isLive(offered, kind) && isUnicast(offered) && keyingFor(offered, session, abilities);
-    if (!keying) return [];
-    const codecs = (kind === 'audio' ? commonAudio : commonVideo)(offered, session, abilities);
-    return codecs.length > 0 ? [{ slot, codecs, crypto: keying.crypto }] : [];
+    if (!keying) return;
+    const codecs =
+      kind === 'audio'
+        ? commonAudio(offered.codecs, abilities.codecs, session.codecs)
+        : commonVideo(offered, session, abilities);
+    if (codecs.length > 0) choice = { slot, codecs, crypto: keying.crypto };
   });
-  return choices.find(({ slot }) => slot === session[kind].slot) ?? choices[0];
+  return choice;
 }
 
 /** The m= sections of our answer: one audio stream, one video stream only beside it, and port 0 for the others. */
@@ -49,6 +56,7 @@ export function answerStreams(
   offer: SessionDescription,
   session: Session,
   abilities: Abilities,
+  local: LocalMedia,
   allCodecs: boolean,
 ): string[] {
   const audio = chooseStream(offer, 'audio', session, abilities);
@@ -57,9 +65,9 @@ export function answerStreams(
     const kind = slot === audio?.slot ? 'audio' : 'video';
     const choice = kind === 'audio' ? audio : video;
     if (choice?.slot !== slot) return writeRefused(offered);
-    const codecs = choice.codecs.slice(0, allCodecs && kind === 'audio' ? undefined : 1);
-    const formats = kind === 'audio' ? [...codecs, ...companionsOf(codecs, offered.codecs)] : codecs;
-    const ports = abilities.portOf(kind);
+    const formats =
+      kind === 'audio' ? audioFormats(choice.codecs, offered.codecs, allCodecs) : choice.codecs.slice(0, 1);
+    const ports = checkPorts(local.portOf(kind));
     // RFC 3264 §6.1
     const asked = offered.declaredDirection;
     return writeStream(kind, ports, formats, {
@@ -86,13 +94,18 @@ function keyingFor(
   return crypto && { crypto };
 }
 
-function commonAudio(offered: MediaDescription, session: Session, abilities: Abilities): Codec[] {
-  const ours = [...abilities.codecs, ...session.codecs];
-  return offered.codecs.flatMap((format) => {
+const commonAudio = remembered((offered: Codecs, able: Codecs, wished: Codecs): Codecs => {
+  const ours = [...able, ...wished];
+  return offered.flatMap((format) => {
     const codec = catalogued(format);
     return codec && ours.some(({ name }) => name === codec.name) ? [answering(format, codec)] : [];
   });
-}
+});
+
+const audioFormats = remembered((common: Codecs, offered: Codecs, all: boolean): Codecs => {
+  const codecs = all ? common : common.slice(0, 1);
+  return [...codecs, ...companionsOf(codecs, offered)];
+});
 
 function commonVideo(offered: MediaDescription, session: Session, abilities: Abilities): Codec[] {
   if (abilities.video === 'refuse' && !session.offersVideo) return [];

@@ -28,6 +28,9 @@ export interface Codec {
   readonly parameters: string;
 }
 
+export type Codecs = readonly Codec[];
+export const NO_CODECS: Codecs = [];
+
 export interface MediaDescription {
   readonly type: string;
   /** 0 for a stream that is refused or removed, or whose line cannot be read. */
@@ -53,7 +56,7 @@ export interface SessionDescription {
   readonly timing: string | undefined;
   readonly attributes: readonly Attribute[];
   readonly media: readonly MediaDescription[];
-  readonly problems: Problem[];
+  readonly problems: readonly Problem[];
 }
 
 export function isDirection(name: string): name is Direction {
@@ -83,7 +86,7 @@ export function isRtp(protocol: string): boolean {
 
 /** Whether it asks for SRTP, however that is keyed. */
 export function isSecure({ protocol }: MediaDescription): boolean {
-  return /\/SAVPF?$/i.test(protocol);
+  return protocol !== 'RTP/AVP' && /\/SAVPF?$/i.test(protocol);
 }
 
 export function isLive(stream: MediaDescription | undefined, kind: MediaKind): boolean {

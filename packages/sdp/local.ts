@@ -1,7 +1,8 @@
 import { printable, UsageError } from '#core';
 import { codecsNamed } from './codecs.ts';
 import { SRTP_SUITES, suitesNamed } from './crypto.ts';
-import type { Codec, MediaKind } from './description.ts';
+import type { Codecs, MediaKind } from './description.ts';
+import { remembered } from './remembered.ts';
 import { checkAddress, checkPort, type MediaPorts } from './write.ts';
 
 export type SrtpPolicy = 'accept' | 'require' | 'refuse';
@@ -27,27 +28,40 @@ export interface LocalMedia {
   onChange?(): void;
 }
 
-/** `LocalMedia`, checked and with its defaults. */
+/** The settings of `LocalMedia`, checked and with their defaults. Calls with the same settings share one. */
 export interface Abilities {
   readonly address: string;
-  portOf(kind: MediaKind): MediaPorts;
-  readonly codecs: readonly Codec[];
+  readonly codecs: Codecs;
   readonly srtp: SrtpPolicy;
   readonly suites: readonly string[];
   readonly video: VideoPolicy;
   readonly tonePayload: boolean;
 }
 
+// Lists go by their items, since their owner may change them.
+export const sharedCodecs = remembered((...names: string[]): Codecs => codecsNamed(names));
+const sharedSuites = remembered((...names: string[]): readonly string[] => suitesNamed(names));
+const sharedAddress = remembered(checkAddress);
+const sharedAbilities = remembered(
+  (
+    address: string,
+    codecs: Codecs,
+    srtp: SrtpPolicy,
+    suites: readonly string[],
+    video: VideoPolicy,
+    tonePayload: boolean,
+  ): Abilities => ({ address, codecs, srtp, suites, video, tonePayload }),
+);
+
 export function abilitiesOf(local: LocalMedia): Abilities {
-  return {
-    address: checkAddress(local.address),
-    portOf: (kind) => checkPorts(local.portOf(kind)),
-    codecs: codecsNamed(local.codecs),
-    srtp: checkChoice('SRTP policy', local.srtp, ['accept', 'require', 'refuse']) ?? 'accept',
-    suites: local.srtpSuites ? suitesNamed(local.srtpSuites) : SRTP_SUITES,
-    video: checkChoice('video policy', local.video, ['accept', 'offer', 'refuse']) ?? 'accept',
-    tonePayload: local.tonePayload ?? false,
-  };
+  return sharedAbilities(
+    sharedAddress(local.address),
+    sharedCodecs(...local.codecs),
+    checkChoice('SRTP policy', local.srtp, ['accept', 'require', 'refuse']) ?? 'accept',
+    local.srtpSuites ? sharedSuites(...local.srtpSuites) : SRTP_SUITES,
+    checkChoice('video policy', local.video, ['accept', 'offer', 'refuse']) ?? 'accept',
+    local.tonePayload ?? false,
+  );
 }
 
 export function checkChoice<Choice>(
@@ -59,7 +73,7 @@ export function checkChoice<Choice>(
   throw new UsageError(`The ${what} "${printable(String(given))}" is unknown. Use one of: ${choices.join(', ')}.`);
 }
 
-function checkPorts(ports: MediaPorts): MediaPorts {
+export function checkPorts(ports: MediaPorts): MediaPorts {
   checkPort(ports.port);
   if (ports.rtcpPort !== undefined) checkPort(ports.rtcpPort);
   return ports;

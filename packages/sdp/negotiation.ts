@@ -4,6 +4,7 @@ import { carriesMedia, catalogued, eventsFor, sameFormat, toneFor } from './code
 import type { Keying } from './crypto.ts';
 import {
   type Codec,
+  type Codecs,
   type Direction,
   directionOf,
   isLive,
@@ -15,6 +16,7 @@ import {
   type SessionDescription,
 } from './description.ts';
 import { H264, isOurVideo } from './h264.ts';
+import { remembered } from './remembered.ts';
 import { agreedByOurAnswer, agreedByTheirAnswer, type AgreedCrypto } from './sdes.ts';
 
 /** A codec as the peer described it, so `payloadType` is the one to send with. RFC 3264 §5.1 */
@@ -57,6 +59,9 @@ export interface Agreement {
   readonly crypto: AgreedCrypto | undefined;
 }
 
+/** A copy, so that a call does not keep the peer's whole text for the sake of its address. */
+const sharedHost = remembered((host: string): string => host);
+
 /** What the two m= lines in one place agree on. Never plain RTP if either side asked for SRTP. */
 export function negotiate(exchange: Exchange, slot: number, kind: MediaKind): Agreement | undefined {
   const [local, remote] = [exchange.local.media[slot], exchange.remote.media[slot]];
@@ -64,9 +69,9 @@ export function negotiate(exchange: Exchange, slot: number, kind: MediaKind): Ag
   if (isSecure(local) !== isSecure(remote)) return undefined;
   const crypto = isSecure(local) ? agreeCrypto(exchange, local, remote) : undefined;
   if (isSecure(local) && !crypto) return undefined;
-  const formats = agreeFormats(local, remote, kind);
+  const formats = agreeFormats(local.codecs, remote.codecs, kind);
   if (!formats) return undefined;
-  const rtp = { host: remote.address, port: remote.port };
+  const rtp = { host: sharedHost(remote.address), port: remote.port };
   const rtcpMux = hasRtcpMux(local) && hasRtcpMux(remote);
   const negotiated = {
     remote: rtp,
@@ -79,7 +84,10 @@ export function negotiate(exchange: Exchange, slot: number, kind: MediaKind): Ag
     ),
     packetTime: packetTimeOf(remote),
     sendKey: crypto?.ours.keys[0],
-    ...formats,
+    codec: formats.codec,
+    codecs: formats.codecs,
+    telephoneEvent: formats.telephoneEvent,
+    tonePayload: formats.tonePayload,
   };
   return { negotiated, crypto };
 }
@@ -96,11 +104,9 @@ function agreeCrypto(exchange: Exchange, local: MediaDescription, remote: MediaD
   return outcome && 'ours' in outcome ? outcome : undefined;
 }
 
-function agreeFormats(
-  local: MediaDescription,
-  remote: MediaDescription,
-  kind: MediaKind,
-): Pick<Negotiated, 'codec' | 'codecs' | 'telephoneEvent' | 'tonePayload'> | undefined {
+type Formats = Pick<Negotiated, 'codec' | 'codecs' | 'telephoneEvent' | 'tonePayload'>;
+
+const agreeFormats = remembered((local: Codecs, remote: Codecs, kind: MediaKind): Formats | undefined => {
   const shared = sharedFormats(local, remote);
   // RFC 3264 §6.1 and §7: each side sends in the other's favourite.
   const codecs = kind === 'audio' ? shared.filter(carriesMedia) : videoAmong(shared);
@@ -117,11 +123,11 @@ function agreeFormats(
     },
     tonePayload: tone && { send: tone.payloadType },
   };
-}
+});
 
-function sharedFormats(local: MediaDescription, remote: MediaDescription): NegotiatedCodec[] {
-  return remote.codecs.flatMap((theirs) => {
-    const alike = local.codecs.filter((ours) => sameFormat(ours, theirs));
+function sharedFormats(local: Codecs, remote: Codecs): NegotiatedCodec[] {
+  return remote.flatMap((theirs) => {
+    const alike = local.filter((ours) => sameFormat(ours, theirs));
     const ours = alike.find(({ payloadType }) => payloadType === theirs.payloadType) ?? alike[0];
     return ours ? [{ ...normalized(theirs), receivePayloadType: ours.payloadType }] : [];
   });

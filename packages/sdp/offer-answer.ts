@@ -6,11 +6,13 @@ import { checkHold, remoteHoldAfterAnswer, remoteHoldAfterOffer } from './hold.t
 import { type Abilities, abilitiesOf, type LocalMedia } from './local.ts';
 import type { Negotiated } from './negotiation.ts';
 import { type OfferOptions, offerStreams, withOptions } from './offer.ts';
+import { parseShared } from './parse-shared.ts';
 import { parseSdp } from './parse.ts';
 import { planOf, type StreamPlan } from './plan.ts';
-import { adopt, newSession, type Session, settle } from './session.ts';
-import { adoptVersion, type Versions, writeVersioned } from './versions.ts';
-import { newOrigin, writeSdp, zeroAddressFor } from './write.ts';
+import { MAX_REMEMBERED_LENGTH } from './remembered.ts';
+import { adopt, changed, newSession, type Session, settle } from './session.ts';
+import { adoptVersion, nextVersion, textOf, type Versions } from './versions.ts';
+import { newOrigin, writeBody, writeOrigin, zeroAddressFor } from './write.ts';
 
 export interface AnswerOptions {
   /** `false` resumes. Default: the present hold stays. */
@@ -32,7 +34,7 @@ export class OfferAnswer {
     this.#local = local;
     this.#abilities = abilitiesOf(local);
     this.#session = this.#settled = newSession(this.#abilities);
-    this.#versions = { origin: newOrigin(this.#abilities.address, local.sessionId), text: undefined };
+    this.#versions = { origin: newOrigin(this.#abilities.address, local.sessionId), content: undefined };
   }
 
   get state(): Session['state'] {
@@ -40,7 +42,8 @@ export class OfferAnswer {
   }
 
   get lastSent(): string | undefined {
-    return this.#session.lastSent;
+    const { lastSent } = this.#session;
+    return typeof lastSent === 'object' ? textOf(lastSent) : lastSent;
   }
 
   get localHold(): boolean {
@@ -73,10 +76,14 @@ export class OfferAnswer {
     if (this.state === 'offerReceived')
       throw new UsageError("Cannot make an SDP offer while the peer's offer has no answer.");
     const session = withOptions(this.#session, options, this.#abilities);
-    const streams = offerStreams(session, options, this.#abilities);
+    const streams = offerStreams(session, options, this.#abilities, this.#local);
     const { address } = this.#abilities;
-    const text = this.#write(session.hold === 'zeroAddress' ? zeroAddressFor(address) : address, '0 0', streams);
-    this.#become({ ...session, state: 'offerSent', offer: parseSdp(text), lastSent: text });
+    const [text, offer] = this.#write(
+      session.hold === 'zeroAddress' ? zeroAddressFor(address) : address,
+      '0 0',
+      streams,
+    );
+    this.#become(changed(session, { state: 'offerSent', offer, lastSent: this.#versions }));
     return text;
   }
 
@@ -85,21 +92,21 @@ export class OfferAnswer {
     const { offer, state } = this.#session;
     if (state !== 'offerReceived' || !offer)
       throw new UsageError('Cannot make an SDP answer: no offer is waiting for one.');
-    const session = { ...this.#session, hold: checkHold(options.hold) ?? this.#session.hold };
-    const streams = answerStreams(offer, session, this.#abilities, options.allCodecs ?? false);
-    const text = this.#write(this.#abilities.address, offer.timing ?? '0 0', streams);
-    this.#become(settle({ ...session, lastSent: text }, { local: parseSdp(text), remote: offer, weOffered: false }));
+    const session = changed(this.#session, { hold: checkHold(options.hold) ?? this.#session.hold });
+    const streams = answerStreams(offer, session, this.#abilities, this.#local, options.allCodecs ?? false);
+    const [text, local] = this.#write(this.#abilities.address, offer.timing ?? '0 0', streams);
+    this.#become(settle(changed(session, { lastSent: this.#versions }), { local, remote: offer, weOffered: false }));
     return text;
   }
 
   /** Whether the offer has an audio stream that we can take. Changes nothing. */
   acceptable(offer: string): boolean {
-    return chooseStream(parseSdp(offer), 'audio', this.#session, this.#abilities) !== undefined;
+    return chooseStream(parseShared(offer), 'audio', this.#session, this.#abilities) !== undefined;
   }
 
   /** Takes the peer's SDP: the answer if our offer is pending, or else an offer. */
   received(sdp: string): Problem[] {
-    const description = parseSdp(sdp);
+    const description = parseShared(sdp);
     const { offer, state } = this.#session;
     const violations =
       state === 'offerSent' && offer ? this.#takeAnswer(offer, description) : this.#takeOffer(description);
@@ -109,16 +116,14 @@ export class OfferAnswer {
   /** Takes SDP that the test wrote: the answer if the peer's offer is pending, or else an offer. */
   sent(sdp: string): void {
     const description = parseSdp(sdp);
-    const { offer, state, lastSent } = this.#session;
+    const { offer, state } = this.#session;
     const answered = state === 'offerReceived' ? offer : undefined;
     // Repeating the last SDP, as a session refresh does, shows no new wish.
-    const session = {
-      ...(sdp === lastSent ? this.#session : adopt(this.#session, description, answered, this.#abilities)),
-      lastSent: sdp,
-    };
+    const wished = sdp === this.lastSent ? this.#session : adopt(this.#session, description, answered, this.#abilities);
+    const session = changed(wished, { lastSent: sdp });
     this.#versions = adoptVersion(this.#versions, description.origin, sdp);
     if (answered) this.#become(settle(session, { local: description, remote: answered, weOffered: false }));
-    else this.#become({ ...session, state: 'offerSent', offer: description });
+    else this.#become(changed(session, { state: 'offerSent', offer: description }));
   }
 
   /** The pending offer, of either side, was refused. Does nothing if there is none. */
@@ -139,14 +144,15 @@ export class OfferAnswer {
     const session = this.#settled;
     const slot = chooseStream(offer, 'audio', session, this.#abilities)?.slot ?? -1;
     const remoteHold = remoteHoldAfterOffer(session, session.audio.negotiated, liveStreamOf(offer, 'audio', slot));
-    this.#become({ ...session, state: 'offerReceived', offer, remoteHold });
+    this.#become(changed(session, { state: 'offerReceived', offer, remoteHold }));
     return checkOffer(offer, session.slots.length);
   }
 
   #takeAnswer(offer: SessionDescription, answer: SessionDescription): Problem[] {
     const session = settle(this.#session, { local: offer, remote: answer, weOffered: true });
     const { slot } = session.audio;
-    this.#become({ ...session, remoteHold: remoteHoldAfterAnswer(session, offer.media[slot], answer.media[slot]) });
+    const remoteHold = remoteHoldAfterAnswer(session, offer.media[slot], answer.media[slot]);
+    this.#become(remoteHold === session.remoteHold ? session : changed(session, { remoteHold }));
     return checkAnswer(offer, answer);
   }
 
@@ -156,9 +162,10 @@ export class OfferAnswer {
     this.#local.onChange?.();
   }
 
-  #write(address: string, timing: string, streams: readonly string[]): string {
-    const written = writeVersioned(this.#versions, (origin) => writeSdp(origin, address, timing, streams));
-    this.#versions = written;
-    return written.text;
+  #write(address: string, timing: string, streams: readonly string[]): [string, SessionDescription] {
+    const { origin, content } = (this.#versions = nextVersion(this.#versions, writeBody(address, timing, streams)));
+    const text = writeOrigin(origin) + content.lines;
+    // Near the limit of length, the o= line counts too.
+    return [text, text.length > MAX_REMEMBERED_LENGTH ? parseSdp(text) : content.description];
   }
 }

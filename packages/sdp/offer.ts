@@ -1,11 +1,12 @@
-import { assignPayloadTypes, codecsNamed, telephoneEvent, tonePayload } from './codecs.ts';
-import type { Codec, MediaKind } from './description.ts';
+import { assignPayloadTypes, telephoneEvent, tonePayload } from './codecs.ts';
+import type { Codec, Codecs, MediaKind } from './description.ts';
 import { H264, isOurVideo } from './h264.ts';
 import { checkHold, directionToOffer, type Hold } from './hold.ts';
-import { type Abilities, checkChoice } from './local.ts';
+import { type Abilities, checkChoice, checkPorts, type LocalMedia, sharedCodecs } from './local.ts';
 import type { Negotiated } from './negotiation.ts';
+import { remembered } from './remembered.ts';
 import { cryptoToOffer } from './sdes.ts';
-import type { Session } from './session.ts';
+import { changed, type Session } from './session.ts';
 import { writeStream } from './write.ts';
 
 const BOOLEANS = [true, false];
@@ -25,26 +26,34 @@ export interface OfferOptions {
 }
 
 export function withOptions(session: Session, options: OfferOptions, abilities: Abilities): Session {
-  const wished = {
-    ...session,
-    codecs: options.codecs ? codecsNamed(options.codecs) : session.codecs,
+  const wished = changed(session, {
+    codecs: options.codecs ? sharedCodecs(...options.codecs) : session.codecs,
     hold: checkHold(options.hold) ?? session.hold,
     offersVideo: checkChoice('video option', options.video, BOOLEANS) ?? session.offersVideo,
     offersTones: checkChoice('tonePayload option', options.tonePayload, BOOLEANS) ?? session.offersTones,
-  };
+  });
   const secure = checkChoice('srtp option', options.srtp, BOOLEANS);
   if (secure === undefined) return wished;
   const relaxed = abilities.srtp === 'refuse' ? 'refuse' : 'accept';
   const { audio, video } = session;
-  return { ...wished, srtp: secure ? 'require' : relaxed, audio: { ...audio, secure }, video: { ...video, secure } };
+  return changed(wished, {
+    srtp: secure ? 'require' : relaxed,
+    audio: { ...audio, secure },
+    video: { ...video, secure },
+  });
 }
 
 /** The m= sections of our offer. RFC 3264 §8: every m= line keeps its place. */
-export function offerStreams(session: Session, options: OfferOptions, abilities: Abilities): string[] {
+export function offerStreams(
+  session: Session,
+  options: OfferOptions,
+  abilities: Abilities,
+  local: LocalMedia,
+): string[] {
   const streams = [...session.slots];
-  const place = (kind: MediaKind, formats: readonly Codec[]): void => {
+  const place = (kind: MediaKind, formats: Codecs): void => {
     const { slot, secure = session.audio.secure, negotiated } = session[kind];
-    const ports = abilities.portOf(kind);
+    const ports = checkPorts(local.portOf(kind));
     streams[slot >= 0 ? slot : streams.length] = writeStream(kind, ports, formats, {
       direction: directionToOffer(session),
       crypto:
@@ -53,19 +62,20 @@ export function offerStreams(session: Session, options: OfferOptions, abilities:
     });
   };
   const agreed = options.negotiatedOnly && !options.codecs && session.audio.negotiated;
-  place('audio', agreed ? agreedFormats(session, agreed, options) : audioFormats(session));
+  const { codecs, bound, offersTones } = session;
+  place('audio', agreed ? agreedFormats(session, agreed, options) : audioFormats(codecs, bound, offersTones));
   if (session.offersVideo) place('video', videoFormats(session));
   return streams;
 }
 
-function audioFormats({ codecs, bound, offersTones }: Session): Codec[] {
+const audioFormats = remembered((codecs: Codecs, bound: Codecs, offersTones: boolean): Codecs => {
   // RFC 4733 §2.1: events and tones share the clock of their codec.
   const rates = [...new Set(codecs.map(({ clockRate }) => clockRate))];
   const tones = offersTones ? rates.map((rate) => tonePayload(rate)) : [];
   // Some devices have events only at 8 kHz, whatever the codec.
   const events = [...rates, 8000].map((rate) => telephoneEvent(rate));
   return assignPayloadTypes([...codecs, ...events, ...tones], bound);
-}
+});
 
 /** The formats that were agreed, as we described them. */
 function agreedFormats({ bound }: Session, negotiated: Negotiated, options: OfferOptions): Codec[] {

@@ -1,5 +1,6 @@
-import type { Attribute, Codec } from './description.ts';
-import { type Findings, shown } from './findings.ts';
+import type { Attribute, Codec, Codecs } from './description.ts';
+import { Findings, shown } from './findings.ts';
+import { remembered } from './remembered.ts';
 
 const MAX_PAYLOAD_TYPE = 127;
 export const FIRST_DYNAMIC_TYPE = 96;
@@ -39,11 +40,22 @@ export const STATIC_ENCODINGS: ReadonlyMap<number, Encoding> = new Map(
 );
 
 /** The codecs of an RTP stream, from its formats and its rtpmap and fmtp attributes. */
-export function readCodecs(formats: readonly string[], attributes: readonly Attribute[], findings: Findings): Codec[] {
-  const mappings = byFormat('rtpmap', attributes);
-  const parameters = byFormat('fmtp', attributes);
+export function readCodecs(formats: readonly string[], attributes: readonly Attribute[], findings: Findings): Codecs {
+  const { codecs, problems } = sharedCodecs(
+    formats.join(' '),
+    valuesOf('rtpmap', attributes),
+    valuesOf('fmtp', attributes),
+  );
+  for (const { severity, message, rule } of problems) findings[severity](message, rule);
+  return codecs;
+}
+
+/** The same formats give the same list, by which all that follows from them is remembered. */
+const sharedCodecs = remembered((formats: string, rtpmaps: string, fmtps: string) => {
+  const [mappings, parameters] = [byFormat(rtpmaps), byFormat(fmtps)];
+  const findings = new Findings();
   const codecs: Codec[] = [];
-  for (const format of new Set(formats)) {
+  for (const format of new Set(formats.split(' ').filter(Boolean))) {
     const payloadType = /^\d{1,3}$/.test(format) ? Number(format) : Infinity;
     if (payloadType > MAX_PAYLOAD_TYPE) {
       findings.error(`The SDP format ${shown(format)} is not an RTP payload type, 0 to 127`, 'RFC 8866 §5.14');
@@ -52,14 +64,20 @@ export function readCodecs(formats: readonly string[], attributes: readonly Attr
     const encoding = encodingOf(payloadType, mappings.get(format), findings);
     if (encoding) codecs.push({ payloadType, ...encoding, parameters: parameters.get(format) ?? '' });
   }
-  return codecs;
+  return { codecs, problems: findings.problems };
+});
+
+/** One to a line. */
+function valuesOf(wanted: string, attributes: readonly Attribute[]): string {
+  let lines = '';
+  for (const { name, value = '' } of attributes) if (name === wanted) lines += `${value}\n`;
+  return lines;
 }
 
-function byFormat(name: string, attributes: readonly Attribute[]): Map<string, string> {
+function byFormat(lines: string): Map<string, string> {
   const values = new Map<string, string>();
-  for (const attribute of attributes) {
-    if (attribute.name !== name) continue;
-    const text = attribute.value?.trim() ?? '';
+  for (const line of lines.split('\n')) {
+    const text = line.trim();
     const format = text.split(/\s/, 1)[0] ?? '';
     if (!values.has(format)) values.set(format, text.slice(format.length).trim());
   }

@@ -1,8 +1,9 @@
 import { chooseStream } from './answer.ts';
 import type { Keying } from './crypto.ts';
-import { type Codec, isSecure, liveStreamOf, type MediaKind } from './description.ts';
+import { type Codecs, isSecure, liveStreamOf, type MediaKind, NO_CODECS } from './description.ts';
 import type { Abilities } from './local.ts';
 import { type Negotiated, normalized } from './negotiation.ts';
+import { remembered } from './remembered.ts';
 import type { Session } from './session.ts';
 
 /** All that a media stream needs to know, now. */
@@ -10,7 +11,7 @@ export interface StreamPlan {
   /** As in our SDP in force, or else in our pending offer. A test may have written any number. */
   readonly localPort: number;
   /** The formats of our SDP in force and of our pending offer, with the payload types that we receive on. */
-  readonly receivable: readonly Codec[];
+  readonly receivable: Codecs;
   /** The peer's: in force, and then those of its pending offer. None for plain RTP. */
   readonly receiveKeys: readonly Keying[];
   /** Our SDP in force, or else our pending offer, asks for SRTP. */
@@ -25,16 +26,20 @@ export function planOf(session: Session, kind: MediaKind, abilities: Abilities):
   const pending = state === 'offerSent' && offer ? liveStreamOf(offer, kind, slot) : undefined;
   const ours = line ?? pending;
   if (!ours) return undefined;
-  const added = pending?.codecs.filter((codec) => !ours.codecs.some((old) => old.payloadType === codec.payloadType));
   const secure = isSecure(ours);
   return {
     localPort: ours.port,
-    receivable: [...ours.codecs, ...(added ?? [])].map(normalized),
+    receivable: receivable(ours.codecs, pending?.codecs ?? NO_CODECS),
     receiveKeys: secure ? peerKeys(session, kind, abilities) : [],
     secure,
     negotiated,
   };
 }
+
+const receivable = remembered((ours: Codecs, pending: Codecs): Codecs => {
+  const added = pending.filter((codec) => !ours.some((old) => old.payloadType === codec.payloadType));
+  return [...ours, ...added].map(normalized);
+});
 
 /** RFC 4568 §7.1.4: during a change, packets may come under either key. */
 function peerKeys(session: Session, kind: MediaKind, abilities: Abilities): Keying[] {

@@ -1,11 +1,12 @@
 import { bindPayloadTypes, catalogued, isTone } from './codecs.ts';
 import {
-  type Codec,
+  type Codecs,
   isLive,
   isSecure,
   liveStreamOf,
   type MediaDescription,
   type MediaKind,
+  NO_CODECS,
   sends,
   type SessionDescription,
 } from './description.ts';
@@ -13,7 +14,9 @@ import { isOurVideo } from './h264.ts';
 import { holdOf, type Holds } from './hold.ts';
 import type { Abilities, SrtpPolicy } from './local.ts';
 import { type Exchange, negotiate, type Negotiated } from './negotiation.ts';
+import { remembered } from './remembered.ts';
 import type { AgreedCrypto } from './sdes.ts';
+import type { Versions } from './versions.ts';
 import { writeRefused } from './write.ts';
 
 /** Our one stream of a kind, as the last exchange left it. */
@@ -33,15 +36,15 @@ export interface Session extends Holds {
   readonly state: 'idle' | 'offerSent' | 'offerReceived' | 'stable';
   /** The offer that awaits its answer. */
   readonly offer: SessionDescription | undefined;
-  readonly lastSent: string | undefined;
+  readonly lastSent: Versions | string | undefined;
   /** The voice codecs of our next offer. */
-  readonly codecs: readonly Codec[];
+  readonly codecs: Codecs;
   readonly offersVideo: boolean;
   readonly offersTones: boolean;
   /** The configured policy, until the test asks for another on this call. */
   readonly srtp: SrtpPolicy;
   /** What each audio payload type has meant so far, our latest first. */
-  readonly bound: readonly Codec[];
+  readonly bound: Codecs;
   /** Each m= line of the session, in its refused form. */
   readonly slots: readonly string[];
   readonly audio: Stream;
@@ -50,22 +53,30 @@ export interface Session extends Holds {
 
 const NO_STREAM: Stream = { slot: -1, line: undefined, negotiated: undefined, crypto: undefined, secure: undefined };
 
-export function newSession({ codecs, srtp, video, tonePayload }: Abilities): Session {
-  return {
-    state: 'idle',
-    offer: undefined,
-    lastSent: undefined,
-    hold: false,
-    remoteHold: false,
-    codecs,
-    offersVideo: video === 'offer',
-    offersTones: tonePayload,
-    srtp,
-    bound: [],
-    slots: [],
-    audio: NO_STREAM,
-    video: NO_STREAM,
-  };
+export const newSession = remembered(({ codecs, srtp, video, tonePayload }: Abilities): Session => ({
+  state: 'idle',
+  offer: undefined,
+  lastSent: undefined,
+  hold: false,
+  remoteHold: false,
+  codecs,
+  offersVideo: video === 'offer',
+  offersTones: tonePayload,
+  srtp,
+  bound: NO_CODECS,
+  slots: [],
+  audio: NO_STREAM,
+  video: NO_STREAM,
+}));
+
+/** A copy with changes. Spreading a copy of a copy gives ever new hidden classes, and takes many times as long. */
+export function changed(session: Session, changes: Partial<Session>): Session {
+  const { state, offer, lastSent, hold, remoteHold, codecs, offersVideo, offersTones } = session;
+  const { srtp, bound, slots, audio, video } = session;
+  return Object.assign(
+    { state, offer, lastSent, hold, remoteHold, codecs, offersVideo, offersTones, srtp, bound, slots, audio, video },
+    changes,
+  );
 }
 
 /** The session once an offer has its answer. */
@@ -73,30 +84,30 @@ export function settle(session: Session, exchange: Exchange): Session {
   const audio = settleStream(session.audio, exchange, 'audio');
   const video = settleStream(session.video, exchange, 'video');
   const { negotiated } = audio;
-  const theirs = (negotiated && exchange.remote.media[audio.slot]?.codecs) ?? [];
-  const ours = (negotiated && audio.line?.codecs) ?? [];
-  return {
-    ...session,
+  const theirs = (negotiated && exchange.remote.media[audio.slot]?.codecs) ?? NO_CODECS;
+  const ours = (negotiated && audio.line?.codecs) ?? NO_CODECS;
+  return changed(session, {
     state: 'stable',
     offer: undefined,
-    codecs: session.codecs.map(
-      (codec) => ours.find((each) => each.name === codec.name && isInUse(each, negotiated)) ?? codec,
-    ),
+    codecs: negotiated ? inAgreedForm(session.codecs, ours, negotiated.codecs) : session.codecs,
     // A hold or a refresh must not bring back video that the peer has refused or removed.
     offersVideo: video.negotiated !== undefined,
     offersTones: session.offersTones || negotiated?.tonePayload !== undefined,
-    bound: bindPayloadTypes(ours, bindPayloadTypes(theirs, session.bound)),
-    slots: exchange.local.media.map(writeRefused),
+    bound: boundAfter(ours, theirs, session.bound),
+    slots: sharedSlots(...exchange.local.media.map(writeRefused)),
     audio,
     video,
-  };
+  });
 }
 
 /** Of several m= lines of a kind, ours is one that was agreed, and the one in use if that is. */
 function settleStream(before: Stream, exchange: Exchange, kind: MediaKind): Stream {
   const { local, remote } = exchange;
-  const slots = local.media.flatMap(({ type }, slot) => (type.toLowerCase() === kind ? [slot] : []));
-  const ranked = slots.includes(before.slot) ? [before.slot, ...slots.filter((slot) => slot !== before.slot)] : slots;
+  const ranked: number[] = [];
+  local.media.forEach(({ type }, slot) => {
+    if (type.toLowerCase() === kind) ranked[slot === before.slot ? 'unshift' : 'push'](slot);
+  });
+  if (ranked.length === 0 && kind === 'video') return NO_STREAM;
   const live = ranked.filter((slot) => isLive(local.media[slot], kind) && isLive(remote.media[slot], kind));
   const agreements = live.map((slot) => negotiate(exchange, slot, kind));
   const chosen = Math.max(agreements.findIndex(Boolean), 0);
@@ -109,9 +120,16 @@ function settleStream(before: Stream, exchange: Exchange, kind: MediaKind): Stre
 }
 
 /** An agreed format, such as bandwidth-efficient AMR, is offered again in the agreed form. */
-function isInUse(codec: Codec, negotiated: Negotiated | undefined): boolean {
-  return negotiated?.codecs.some(({ receivePayloadType }) => receivePayloadType === codec.payloadType) ?? false;
-}
+const inAgreedForm = remembered((codecs: Codecs, ours: Codecs, agreed: Negotiated['codecs']): Codecs => {
+  const inUse = ours.filter(({ payloadType }) => agreed.some((each) => each.receivePayloadType === payloadType));
+  return codecs.map((codec) => inUse.find(({ name }) => name === codec.name) ?? codec);
+});
+
+const boundAfter = remembered((ours: Codecs, theirs: Codecs, bound: Codecs): Codecs =>
+  bindPayloadTypes(ours, bindPayloadTypes(theirs, bound)),
+);
+
+const sharedSlots = remembered((...slots: string[]): readonly string[] => slots);
 
 /** The session's wishes as a description that the test wrote shows them. `answered` is the offer, if it is an answer. */
 export function adopt(
@@ -130,12 +148,11 @@ export function adopt(
   const offered = answered?.media[description.media.indexOf(stream)];
   const forced = offered !== undefined && !sends(offered.declaredDirection);
   const relaxed = session.srtp === 'require' ? abilities.srtp : session.srtp;
-  return {
-    ...session,
+  return changed(session, {
     hold: forced ? session.hold : holdOf(stream),
     codecs: codecs.length > 0 ? codecs : session.codecs,
     offersVideo: liveStreamOf(description, 'video', session.video.slot)?.codecs.some(isOurVideo) ?? false,
     offersTones: stream.codecs.some(isTone),
     srtp: isSecure(stream) ? 'require' : relaxed,
-  };
+  });
 }

@@ -1,7 +1,7 @@
 import { codecsNamed, telephoneEvent } from './codecs.ts';
 import { type CryptoText, freshCrypto } from './crypto.ts';
 import type { Codec } from './description.ts';
-import { checkAddress, checkPort, type MediaAddress, newOrigin, writeSdp, writeStream } from './write.ts';
+import { checkAddress, checkPort, type MediaAddress, newOrigin, writeBody, writeOrigin, writeStream } from './write.ts';
 
 export type SdpTemplateName =
   | 'simpleSession'
@@ -39,7 +39,7 @@ export const SDP_TEMPLATES: Readonly<Record<SdpTemplateName, Template>> = {
 function template(streams: (port: number) => string[]): Template {
   return (local) => {
     const address = checkAddress(local.address);
-    return writeSdp(newOrigin(address), address, '0 0', streams(checkPort(local.port)));
+    return writeOrigin(newOrigin(address)) + writeBody(address, '0 0', streams(checkPort(local.port)));
   };
 }
 

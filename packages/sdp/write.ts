@@ -4,12 +4,16 @@ import { printable, UsageError } from '#core';
 import { type CryptoText, writeCrypto } from './crypto.ts';
 import type { Codec, Direction, MediaDescription, MediaKind, Origin } from './description.ts';
 import { isHostName, isToken, MAX_PORT } from './fields.ts';
+import { remembered } from './remembered.ts';
 
 /** Where we receive media. */
 export interface MediaAddress {
   readonly address: string;
   readonly port: number;
 }
+
+/** A number takes less room than its digits. */
+export type OwnOrigin = Omit<Origin, 'sessionId'> & { readonly sessionId: string | number };
 
 export interface MediaPorts {
   readonly port: number;
@@ -37,20 +41,18 @@ export function checkPort(port: number): number {
   throw new UsageError(`The media port ${port} is out of range: 1 to ${MAX_PORT}.`);
 }
 
-export function newOrigin(address: string, sessionId = randomInt(1, 2 ** 31)): Origin {
-  const addressType = addressTypeOf(address);
-  return { username: 'offhook', sessionId: String(sessionId), sessionVersion: '1', addressType, address };
+export function newOrigin(address: string, sessionId = randomInt(1, 2 ** 31)): OwnOrigin {
+  return { username: 'offhook', sessionId, sessionVersion: '1', addressType: addressTypeOf(address), address };
 }
 
-export function writeSdp(origin: Origin, address: string, timing: string, streams: readonly string[]): string {
-  const { username, sessionId, sessionVersion, addressType } = origin;
-  return writeLines([
-    'v=0',
-    `o=${username} ${sessionId} ${sessionVersion} IN ${addressType} ${origin.address}`,
-    's=-',
-    `c=IN ${addressTypeOf(address)} ${address}`,
-    `t=${timing}`,
-  ]).concat(...streams);
+/** The lines up to o=. */
+export function writeOrigin({ username, sessionId, sessionVersion, addressType, address }: OwnOrigin): string {
+  return `v=0\r\no=${username} ${sessionId} ${sessionVersion} IN ${addressType} ${address}\r\n`;
+}
+
+/** The lines after o=. */
+export function writeBody(address: string, timing: string, streams: readonly string[]): string {
+  return `s=-\r\nc=IN ${addressTypeOf(address)} ${address}\r\nt=${timing}\r\n${streams.join('')}`;
 }
 
 export function writeStream(
@@ -59,25 +61,29 @@ export function writeStream(
   codecs: readonly Codec[],
   { direction, crypto, rtcpMux }: StreamTerms,
 ): string {
-  const formats = codecs.map(({ payloadType }) => payloadType).join(' ');
-  const lines = [`m=${kind} ${port} ${crypto ? 'RTP/SAVP' : 'RTP/AVP'} ${formats}`];
+  let text = `m=${kind} ${port} ${crypto ? 'RTP/SAVP' : 'RTP/AVP'} ${writeFormats(kind, codecs)}`;
+  // RFC 3605 §2.1
+  if (rtcpPort !== port + 1) text += `a=rtcp:${rtcpPort}\r\n`;
+  if (rtcpMux) text += 'a=rtcp-mux\r\n';
+  for (const line of crypto ?? []) text += `${writeCrypto(line)}\r\n`;
+  return `${text}a=${direction}\r\n`;
+}
+
+/** The end of the m= line, and the lines that describe its formats. */
+const writeFormats = remembered((kind: MediaKind, codecs: readonly Codec[]): string => {
+  const lines = [codecs.map(({ payloadType }) => payloadType).join(' ')];
   for (const { payloadType, name, clockRate, channels, parameters } of codecs) {
     lines.push(`a=rtpmap:${payloadType} ${name}/${clockRate}${channels === 1 ? '' : `/${channels}`}`);
     if (parameters) lines.push(`a=fmtp:${payloadType} ${parameters}`);
   }
   // RFC 3551 §4.5: a G.723.1 frame is 30 ms.
   if (kind === 'audio') lines.push(`a=ptime:${codecs[0]?.name === 'G723' ? 30 : 20}`);
-  // RFC 3605 §2.1
-  if (rtcpPort !== port + 1) lines.push(`a=rtcp:${rtcpPort}`);
-  if (rtcpMux) lines.push('a=rtcp-mux');
-  if (crypto) lines.push(...crypto.map(writeCrypto));
-  lines.push(`a=${direction}`);
-  return writeLines(lines);
-}
+  return `${lines.join('\r\n')}\r\n`;
+});
 
 /** RFC 3264 §6: port 0, and one format, since SDP needs one. */
 export function writeRefused({ type, protocol, formats }: MediaDescription): string {
-  return writeLines([`m=${type} 0 ${protocol} ${formats.find(isToken) ?? '0'}`]);
+  return `m=${type} 0 ${protocol} ${formats.find(isToken) ?? '0'}\r\n`;
 }
 
 export function zeroAddressFor(address: string): string {
@@ -86,8 +92,4 @@ export function zeroAddressFor(address: string): string {
 
 function addressTypeOf(address: string): string {
   return address.includes(':') ? 'IP6' : 'IP4';
-}
-
-function writeLines(lines: readonly string[]): string {
-  return `${lines.join('\r\n')}\r\n`;
 }
