@@ -1,4 +1,5 @@
 import type {} from 'vitest';
+import type { LoadReport } from '#load';
 import type { PackedJournal } from './packed-journal.ts';
 
 /** What a shipped spec says about itself. */
@@ -52,6 +53,8 @@ declare module 'vitest' {
     offhookSource?: string | undefined;
     /** Set at teardown. */
     offhookJournal?: PackedJournal;
+    /** Set at teardown: each load that the test ran. */
+    offhookLoads?: readonly LoadReport[];
     /** Set at teardown. A test that has this and is skipped has failed or warned, as the profile said it would. */
     offhookKnown?: KnownInfo;
     /** For how many milliseconds the test waited for its seat. Vitest counts them into its duration. */

@@ -1,0 +1,10 @@
+export type { Statistics } from './distribution.ts';
+export { mergeFigures, NO_FIGURES, withFault, type FailedCall, type Figures } from './figures.ts';
+export * from './format.ts';
+export { describeOverload, type GeneratorHealth } from './health.ts';
+export * from './judge.ts';
+export { progressLine } from './progress.ts';
+export { Recorder } from './recorder.ts';
+export { isLoadResult, resultOf, type Interval, type LoadResult } from './result.ts';
+export type { LoadRun, Shards } from './run.ts';
+export { parseThresholds, validateThresholds, type Check, type Thresholds } from './thresholds.ts';
