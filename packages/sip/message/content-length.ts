@@ -3,8 +3,17 @@ import { isDigits } from './syntax.ts';
 
 /** The length that a message states for its body; `undefined` if it states none, or none that can be trusted. */
 export function statedLength(rows: Rows): number | undefined {
-  const values = rows.all('content-length');
-  const length = Number(values[0]);
-  // RFC 4475 §3.3.9: conflicting values are as good as none.
-  return values.length > 0 && values.every((value) => isDigits(value) && Number(value) === length) ? length : undefined;
+  let stated: number | undefined;
+  for (const row of rows.list) {
+    if (row.key !== 'content-length') continue;
+    const length = row.meaning(parseLength);
+    // RFC 4475 §3.3.9: conflicting values are as good as none.
+    if (length === undefined || length !== (stated ?? length)) return undefined;
+    stated = length;
+  }
+  return stated;
+}
+
+function parseLength(value: string): number | undefined {
+  return isDigits(value) ? Number(value) : undefined;
 }

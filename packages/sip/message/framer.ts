@@ -93,7 +93,7 @@ export class StreamFramer {
       if (this.#searched < MAX_MESSAGE_BYTES) return undefined;
       return `The headers do not end within the limit of ${MAX_MESSAGE_BYTES} bytes`;
     }
-    const { rows, start, startLine } = readHead(this.#buffer.subarray(this.#start, this.#start + headSize));
+    const { rows, start } = readHead(this.#buffer.subarray(this.#start, this.#start + headSize));
     const length = statedLength(rows);
     if (length !== undefined) {
       if (headSize + length > MAX_MESSAGE_BYTES) {
@@ -102,7 +102,7 @@ export class StreamFramer {
       this.#size = headSize + length;
       return undefined;
     }
-    if (start.kind === 'neither') return `The stream holds something other than SIP: ${printable(startLine, 40)}`;
+    if (start.kind === 'neither') return `The stream holds something other than SIP: ${printable(start.text, 40)}`;
     const stated = rows.all('content-length');
     if (stated.length === 0) return 'Content-Length is missing, and a message on a stream must have it';
     return `Content-Length is not one number, so the message has no known end: ${printable(stated.join(', '), 40)}`;

@@ -1,13 +1,15 @@
 import { MAX_MESSAGE_BYTES } from './limits.ts';
+import { RecentLines } from './recent-lines.ts';
 import { Rows } from './rows.ts';
 import { parseStartLine, type StartLine } from './start-line.ts';
 import { CR, LF } from './syntax.ts';
+
+const recentStartLines = new RecentLines(256, parseStartLine);
 
 /** All that comes before the body. */
 export interface Head {
   /** Line breaks before the start line, in bytes. */
   readonly leadingBytes: number;
-  readonly startLine: string;
   readonly startLineEndsInBareLineFeed: boolean;
   readonly start: StartLine;
   readonly rows: Rows;
@@ -20,12 +22,10 @@ export function readHead(bytes: Buffer): Head {
   let feed = first;
   while (feed < end && bytes[feed] !== LF) feed++;
   const hasReturn = feed > first && bytes[feed - 1] === CR;
-  const startLine = bytes.toString('utf8', first, hasReturn ? feed - 1 : feed);
   return {
     leadingBytes: first,
-    startLine,
     startLineEndsInBareLineFeed: feed < end && !hasReturn,
-    start: parseStartLine(startLine),
+    start: recentStartLines.get(bytes, first, hasReturn ? feed - 1 : feed),
     rows: new Rows(bytes, feed + 1, end),
   };
 }

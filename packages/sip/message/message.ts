@@ -15,19 +15,30 @@ export interface CSeq {
 }
 
 const CSEQ = /^(\d+)[ \t]+([^ \t]+)$/;
-const STATUS_CODE = /^\d{3}$/;
 
-/** A SIP message, right or wrong. It keeps its bytes, reads each piece when first asked for it, and never throws. */
+function parseCSeq(value: string): CSeq | undefined {
+  const match = CSEQ.exec(value);
+  const number = Number(match?.[1]);
+  return Number.isSafeInteger(number) ? Object.freeze({ number, method: match?.[2] ?? '' }) : undefined;
+}
+
+function parseParty(value: string): NameAddress | undefined {
+  return Object.freeze(parseNameAddress(value));
+}
+
+function parseTopVia(value: string): Via | undefined {
+  return Object.freeze(parseVia(splitList('via', value)[0] ?? ''));
+}
+
+function parseContacts(value: string): readonly NameAddress[] {
+  return splitList('contact', value).flatMap((item) => parseParty(item) ?? []);
+}
+
+/** A SIP message, right or wrong. It keeps its bytes, parses each value when first asked for it, and never throws. */
 export class SipMessage {
   readonly bytes: Buffer;
 
   readonly #head: Head;
-  // `null` marks a header that was read and is absent or unusable.
-  #cseq: CSeq | null | undefined;
-  #from: NameAddress | null | undefined;
-  #to: NameAddress | null | undefined;
-  #via: Via | null | undefined;
-  #contacts: NameAddress[] | undefined;
   #fields: readonly Field[] | undefined;
   #body: Buffer | undefined;
   #parts: BodyPart[] | undefined;
@@ -51,12 +62,15 @@ export class SipMessage {
 
   /** Writes exactly these rows. Nothing is added, escaped or checked, so that a test can send what is wrong. */
   static create(startLine: string, fields: readonly Field[], body?: Uint8Array): SipMessage {
-    const head = Buffer.from(`${startLine}\r\n${formatRows(fields)}`);
-    return new SipMessage(body?.length ? Buffer.concat([head, body]) : head);
+    const head = `${startLine}\r\n${formatRows(fields)}`;
+    if (!body?.length) return new SipMessage(Buffer.from(head));
+    const bytes = Buffer.allocUnsafe(Buffer.byteLength(head) + body.length);
+    bytes.set(body, bytes.write(head));
+    return new SipMessage(bytes);
   }
 
   get startLine(): string {
-    return this.#head.startLine;
+    return this.#head.start.text;
   }
 
   /** Bytes that are not SIP at all are neither a request nor a response. */
@@ -85,8 +99,7 @@ export class SipMessage {
 
   /** 0 for a request, and for a code that is not three digits. */
   get status(): number {
-    const { code } = this.#head.start;
-    return STATUS_CODE.test(code) ? Number(code) : 0;
+    return this.#head.start.status;
   }
 
   get reason(): string {
@@ -104,8 +117,12 @@ export class SipMessage {
 
   /** The values of all rows with this name, in order, with comma lists split. */
   headers(name: string): string[] {
-    const rows = this.#head.rows.all(name);
-    return rows.length === 1 ? splitList(name, rows[0] ?? '') : rows.flatMap((row) => splitList(name, row));
+    const canonical = canonicalName(name);
+    const values: string[] = [];
+    for (const { key, value } of this.#head.rows.list) {
+      if (key === canonical) for (const item of splitList(key, value)) values.push(item);
+    }
+    return values;
   }
 
   /** Whether a value of this header, less its parameters, is `token` in any letter case (RFC 3261 §7.3.1). */
@@ -115,53 +132,48 @@ export class SipMessage {
   }
 
   get callId(): string | undefined {
-    return this.header('call-id') || undefined;
+    return this.#head.rows.find('call-id')?.value || undefined;
   }
 
   get cseq(): CSeq | undefined {
-    if (this.#cseq === undefined) {
-      const match = CSEQ.exec(this.header('cseq') ?? '');
-      const number = Number(match?.[1]);
-      this.#cseq = Number.isSafeInteger(number) ? { number, method: match?.[2] ?? '' } : null;
-    }
-    return this.#cseq ?? undefined;
+    return this.#head.rows.find('cseq')?.meaning(parseCSeq);
   }
 
   get from(): NameAddress | undefined {
-    if (this.#from === undefined) this.#from = parseNameAddress(this.header('from') ?? '') ?? null;
-    return this.#from ?? undefined;
+    return this.#head.rows.find('from')?.meaning(parseParty);
   }
 
   get to(): NameAddress | undefined {
-    if (this.#to === undefined) this.#to = parseNameAddress(this.header('to') ?? '') ?? null;
-    return this.#to ?? undefined;
+    return this.#head.rows.find('to')?.meaning(parseParty);
   }
 
   /** The topmost Via. */
   get via(): Via | undefined {
-    if (this.#via === undefined) this.#via = parseVia(splitList('via', this.header('via') ?? '')[0] ?? '') ?? null;
-    return this.#via ?? undefined;
+    return this.#head.rows.find('via')?.meaning(parseTopVia);
   }
 
   /** Leaves out `*` and values that cannot be read. */
   get contacts(): NameAddress[] {
-    return (this.#contacts ??= this.headers('contact').flatMap((value) => parseNameAddress(value) ?? []));
+    const contacts: NameAddress[] = [];
+    for (const row of this.#head.rows.list) {
+      if (row.key === 'contact') for (const contact of row.meaning(parseContacts) ?? []) contacts.push(contact);
+    }
+    return contacts;
   }
 
   /** RFC 3261 §18.3: ends where Content-Length says, or else with the bytes. */
   get body(): Buffer {
-    const { rows } = this.#head;
-    return (this.#body ??= this.bytes.subarray(rows.bodyStart, rows.bodyStart + (statedLength(rows) ?? Infinity)));
+    return (this.#body ??= this.bytes.subarray(this.#head.rows.bodyStart, this.#bodyEnd()));
   }
 
   /** The body as UTF-8. */
   get text(): string {
-    return this.body.toString();
+    return this.bytes.toString(undefined, this.#head.rows.bodyStart, this.#bodyEnd());
   }
 
   /** Lower-case type/subtype, without parameters. */
   get contentType(): string | undefined {
-    return mediaType(this.header('content-type') ?? '') || undefined;
+    return this.#head.rows.find('content-type')?.meaning(mediaType) || undefined;
   }
 
   /** The leaves of a multipart body, or a plain body as one part. An empty body has none. */
@@ -171,12 +183,16 @@ export class SipMessage {
 
   /** The first part that is a session description. */
   get sdp(): string | undefined {
+    const { rows } = this.#head;
+    if (this.#bodyEnd() === rows.bodyStart) return undefined;
+    const isPlain = rows.find('content-encoding') === undefined && rows.find('content-disposition') === undefined;
+    if (isPlain && this.contentType === 'application/sdp') return this.text;
     return this.parts.find(isSessionDescription)?.text;
   }
 
   /** All that is wrong with the message, errors first. What a body part holds is not judged. */
   get problems(): readonly Problem[] {
-    return (this.#problems ??= checkMessage(this, this.#head));
+    return (this.#problems ??= checkMessage(this, this.#head, this.#bodyEnd() - this.#head.rows.bodyStart));
   }
 
   /** `INVITE` or `200 OK (INVITE)`, safe to print. */
@@ -189,6 +205,11 @@ export class SipMessage {
 
   toString(): string {
     return this.bytes.toString();
+  }
+
+  #bodyEnd(): number {
+    const { rows } = this.#head;
+    return Math.min(this.bytes.length, rows.bodyStart + (statedLength(rows) ?? Infinity));
   }
 
   #contentFields(): Field[] {

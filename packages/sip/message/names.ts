@@ -36,9 +36,25 @@ const LIST_HEADERS: ReadonlySet<string> = new Set(
   supported trigger-consent unsupported user-to-user via warning`.split(/\s+/),
 );
 
+// A property key is the one copy of its text, so that comparing two of them takes no time.
+const COMMON_NAMES: ReadonlyMap<string, string> = new Map(
+  `Allow Call-ID Contact Content-Length Content-Type CSeq Expires From Max-Forwards Record-Route Require Route RSeq
+  Session-Expires Supported To Via`
+    .split(/\s+/)
+    .flatMap((name) => {
+      const [canonical = ''] = Object.keys({ [name.toLowerCase()]: true });
+      return [name, canonical].map((spelling) => [spelling, canonical] as const);
+    }),
+);
+
+/** The canonical name, for the usual spellings of the usual headers. */
+export function commonName(name: string): string | undefined {
+  return COMMON_NAMES.get(name);
+}
+
 /** The lower-case long form of a header name. */
 export function canonicalName(name: string): string {
-  const lower = name.toLowerCase();
+  const lower = commonName(name) ?? name.toLowerCase();
   return lower.length === 1 ? (LONG_NAMES.get(lower) ?? lower) : lower;
 }
 
@@ -53,11 +69,13 @@ export function isListHeader(canonical: string): boolean {
 /** Every item of a list header's row, the empty ones too. */
 export function listItems(canonical: string, value: string): string[] {
   // Quotes and angle brackets are ordinary characters in a Call-ID.
-  return canonical === 'in-reply-to' ? value.split(',').map(trimBlanks) : splitOutside(value, ',');
+  return canonical === 'in-reply-to' ? value.split(',').map((item) => trimBlanks(item)) : splitOutside(value, ',');
 }
 
 /** The values in one row: the items if the header's grammar is a comma list (RFC 3261 §7.3.1), or else the row. */
 export function splitList(name: string, value: string): string[] {
   const canonical = canonicalName(name);
-  return isListHeader(canonical) ? listItems(canonical, value).filter((item) => item !== '') : [value];
+  if (!isListHeader(canonical)) return [value];
+  const items = listItems(canonical, value);
+  return items.includes('') ? items.filter((item) => item !== '') : items;
 }

@@ -24,9 +24,7 @@ export function isBlank(code: number | undefined): boolean {
 }
 
 /** Unlike `String.trim`, keeps Unicode spaces, which are ordinary text in SIP. */
-export function trimBlanks(text: string): string {
-  let start = 0;
-  let end = text.length;
+export function trimBlanks(text: string, start = 0, end: number = text.length): string {
   while (start < end && isBlank(text.charCodeAt(start))) start++;
   while (end > start && isBlank(text.charCodeAt(end - 1))) end--;
   return text.slice(start, end);
@@ -76,7 +74,7 @@ export function splitOutside(text: string, separator: ',' | ';'): string[] {
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code === separatorCode) {
-      pieces.push(trimBlanks(text.slice(start, at)));
+      pieces.push(trimBlanks(text, start, at));
       start = at + 1;
     } else if (code === QUOTE && quoteEnd >= 0) {
       quoteEnd = closingQuote(text, at);
@@ -86,7 +84,7 @@ export function splitOutside(text: string, separator: ',' | ';'): string[] {
       at = Math.max(at, angleEnd);
     }
   }
-  pieces.push(trimBlanks(text.slice(start)));
+  pieces.push(trimBlanks(text, start));
   return pieces;
 }
 

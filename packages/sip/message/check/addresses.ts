@@ -37,7 +37,8 @@ export function address(params: ParamChecks = {}): Check {
   return withParams(nameAddrOrUri, params);
 }
 
-export const party: Check = address({ tag: tokenParam('tag') });
+export const from: Check = address({ tag: tokenParam('tag') });
+export const to: Check = address({ tag: tokenParam('tag') });
 export const route: Check = withParams(nameAddr);
 
 const contactAddress = address({ q: qValue, expires: integerParam('expires') });

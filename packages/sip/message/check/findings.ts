@@ -1,5 +1,6 @@
 import { printable, type Problem } from '#core';
 import { MAX_PROBLEMS } from '../limits.ts';
+import { MAX_RECENT_LINE } from '../recent-lines.ts';
 
 const NONE: readonly Problem[] = Object.freeze([]);
 const QUOTED_LENGTH = 100;
@@ -20,6 +21,11 @@ export class Findings {
     this.#rule = rule;
     this.#text = text;
     return this;
+  }
+
+  /** Of all that were reported, listed or not. */
+  get count(): number {
+    return this.#counts.error + this.#counts.warning;
   }
 
   error(fault: string, rule?: string): void {
@@ -45,6 +51,17 @@ export class Findings {
 
 /** Judges one value, and reports to the findings. */
 export type Check = (value: string, findings: Findings) => void;
+
+/** Does not judge again the last value in which it found no fault. */
+export function remembering(check: Check): Check {
+  let sound: string | undefined;
+  return (value, findings) => {
+    if (value === sound) return;
+    const before = findings.count;
+    check(value, findings);
+    if (findings.count === before && value.length <= MAX_RECENT_LINE) sound = value;
+  };
+}
 
 /** A piece of a device's text, fit to stand within a fault. */
 export function shown(text: string): string {

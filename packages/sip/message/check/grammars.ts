@@ -1,4 +1,4 @@
-import { address, bracketedUri, contact, identity, party, route, via } from './addresses.ts';
+import { address, bracketedUri, contact, from, identity, route, to, via } from './addresses.ts';
 import { authenticationInfo, challenge, credentials } from './authentication.ts';
 import type { Check } from './findings.ts';
 import * as scalars from './scalars.ts';
@@ -41,7 +41,7 @@ const GRAMMARS: readonly Grammar[] = [
   { name: 'Date', rule: 'RFC 3261 §20.17', check: scalars.date },
   { name: 'Error-Info', rule: 'RFC 3261 §20.18', check: bracketedUri },
   { name: 'Expires', rule: 'RFC 3261 §20.19', check: seconds },
-  { name: 'From', rule: 'RFC 3261 §20.20', check: party },
+  { name: 'From', rule: 'RFC 3261 §20.20', check: from },
   { name: 'In-Reply-To', rule: 'RFC 3261 §20.21', check: callId },
   { name: 'Max-Forwards', rule: 'RFC 3261 §20.22', check: integer(0, 255) },
   { name: 'Min-Expires', rule: 'RFC 3261 §20.23', check: seconds },
@@ -60,7 +60,7 @@ const GRAMMARS: readonly Grammar[] = [
   { name: 'Subject', rule: 'RFC 3261 §20.36', check: anyText, mayBeEmpty: true },
   { name: 'Supported', rule: 'RFC 3261 §20.37', check: token, mayBeEmpty: true },
   { name: 'Timestamp', rule: 'RFC 3261 §20.38', check: scalars.timestamp },
-  { name: 'To', rule: 'RFC 3261 §20.39', check: party },
+  { name: 'To', rule: 'RFC 3261 §20.39', check: to },
   { name: 'Unsupported', rule: 'RFC 3261 §20.40', check: token },
   { name: 'User-Agent', rule: 'RFC 3261 §20.41', check: scalars.products, mayBeEmpty: true, comments: true },
   { name: 'Via', rule: 'RFC 3261 §20.42', check: via },

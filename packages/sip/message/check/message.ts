@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import type { Problem } from '#core';
 import { readParts } from '../body.ts';
 import { statedLength } from '../content-length.ts';
@@ -8,27 +7,27 @@ import type { SipMessage } from '../message.ts';
 import { Findings } from './findings.ts';
 import { checkRequest, checkResponse } from './required.ts';
 import { checkRows } from './rows.ts';
-import { checkRequestLine, checkStatusLine } from './start-line.ts';
+import { checkStartLine } from './start-line.ts';
 
 /** An error is a broken MUST or grammar rule; a warning is what a receiver is expected to tolerate. */
-export function checkMessage(message: SipMessage, head: Head): readonly Problem[] {
+export function checkMessage(message: SipMessage, head: Head, bodyLength: number): readonly Problem[] {
   const findings = new Findings();
   const { bytes } = message;
   if (bytes.length > MAX_MESSAGE_BYTES) {
     findings
       .about('The message', 'Offhook limit')
       .error(`has ${bytes.length} bytes; the limit is ${MAX_MESSAGE_BYTES}`);
-  } else if (head.startLine === '') {
+  } else if (head.start.text === '') {
     findings.about('The message', 'RFC 3261 §7').error('is empty');
   } else if (head.start.kind === 'neither') {
-    findings.about('The first line', 'RFC 3261 §7', head.startLine).error('is neither a request nor a status line');
+    findings.about('The first line', 'RFC 3261 §7', head.start.text).error('is neither a request nor a status line');
   } else {
-    (message.isRequest ? checkRequestLine : checkStatusLine)(head.startLine, head.start, findings);
+    checkStartLine(head.start, findings);
     checkLines(head, findings);
-    checkRows(head.rows, isUtf8(bytes.subarray(0, head.rows.bodyStart)), findings);
+    checkRows(head.rows, bytes, findings);
     (message.isRequest ? checkRequest : checkResponse)(message, findings);
     checkLength(message, head, findings);
-    checkBody(message, findings);
+    checkBody(message, bodyLength, findings);
   }
   return findings.list();
 }
@@ -49,10 +48,10 @@ function checkLength(message: SipMessage, { rows }: Head, findings: Findings): v
   else findings.warning(`is ${stated}, so the last ${actual - stated} of ${actual} bytes are discarded`);
 }
 
-function checkBody(message: SipMessage, findings: Findings): void {
-  if (message.body.length === 0) return;
+function checkBody(message: SipMessage, length: number, findings: Findings): void {
+  if (length === 0) return;
   if (message.header('content-type') === undefined) {
-    findings.about('Content-Type', 'RFC 3261 §20.15').error(`is missing for a body of ${message.body.length} bytes`);
+    findings.about('Content-Type', 'RFC 3261 §20.15').error(`is missing for a body of ${length} bytes`);
   } else if (message.contentType?.startsWith('multipart/')) {
     readParts(message.fields, message.body, (fault, text) => {
       findings.about('The multipart body', 'RFC 2046 §5.1.1', text).error(fault);

@@ -1,4 +1,6 @@
-import { canonicalName, isListHeader, listItems } from '../names.ts';
+import { isUtf8 } from 'node:buffer';
+import { isListHeader, listItems } from '../names.ts';
+import type { Row } from '../row.ts';
 import type { Rows } from '../rows.ts';
 import { isToken } from '../syntax.ts';
 import type { Findings } from './findings.ts';
@@ -8,28 +10,43 @@ import { grammarOf, type Grammar } from './grammars.ts';
 export const CONTROL = /[\x00-\x08\x0a-\x1f\x7f]/;
 const PAIR_OR_DELIMITER = /\\[^\r\n]|["()]/g;
 
-/** Judges each row by its header's grammar. `isUtf8` says whether the head as a whole is valid UTF-8. */
-export function checkRows(rows: Rows, isUtf8: boolean, findings: Findings): void {
+/** Judges each row by its header's grammar. A row that is known to be sound can only be at fault as a repeat. */
+export function checkRows(rows: Rows, bytes: Buffer, findings: Findings): void {
   if (rows.strayLine !== undefined) {
     findings.about('A line', 'RFC 3261 §7.3.1', rows.strayLine).error('among the headers is not "name: value"');
   }
-  const seen = new Set<Grammar>();
-  for (let row = 0; row < rows.count; row++) {
-    const name = rows.name(row);
-    const value = rows.value(row);
-    if (!isToken(name)) {
-      findings.about('A header name', 'RFC 3261 §25.1', name).error('is not a token');
-      continue;
-    }
-    const canonical = canonicalName(name);
-    const grammar = grammarOf(canonical);
-    findings.about(grammar?.name ?? name, grammar?.rule ?? 'RFC 3261 §25.1', grammar?.secret ? '' : value);
-    checkCharacters(value, isUtf8, grammar, findings);
-    if (!grammar) continue;
-    if (isListHeader(canonical)) checkList(canonical, value, grammar, findings);
-    else checkSingle(value, grammar, seen.has(grammar), findings);
-    seen.add(grammar);
+  let isHeadUtf8: boolean | undefined;
+  const seen: Grammar[] = [];
+  for (const row of rows.list) {
+    const grammar = grammarOf(row.key);
+    const isRepeat = grammar !== undefined && seen.includes(grammar);
+    if (grammar && !isRepeat) seen.push(grammar);
+    if (row.isSound && !isRepeat) continue;
+    const mayBeGarbled = row.value.includes('\ufffd');
+    const isGarbled = mayBeGarbled && !(isHeadUtf8 ??= isUtf8(bytes.subarray(0, rows.bodyStart)));
+    const before = findings.count;
+    checkRow(row, grammar, isRepeat, isGarbled, findings);
+    if (findings.count === before && !mayBeGarbled) row.isSound = true;
   }
+}
+
+function checkRow(
+  row: Row,
+  grammar: Grammar | undefined,
+  isRepeat: boolean,
+  isGarbled: boolean,
+  findings: Findings,
+): void {
+  const { key, value } = row;
+  // Only a token can be the name of a known header.
+  const name = grammar?.name ?? row.name;
+  if (!grammar && !isToken(name))
+    return findings.about('A header name', 'RFC 3261 §25.1', name).error('is not a token');
+  findings.about(name, grammar?.rule ?? 'RFC 3261 §25.1', grammar?.secret ? '' : value);
+  checkCharacters(value, isGarbled, grammar, findings);
+  if (!grammar) return;
+  if (isListHeader(key)) checkList(key, value, grammar, findings);
+  else checkSingle(value, grammar, isRepeat, findings);
 }
 
 function withoutQuotedPairs(value: string, hasComments: boolean): string {
@@ -43,11 +60,11 @@ function withoutQuotedPairs(value: string, hasComments: boolean): string {
   });
 }
 
-function checkCharacters(value: string, isUtf8: boolean, grammar: Grammar | undefined, findings: Findings): void {
+function checkCharacters(value: string, isGarbled: boolean, grammar: Grammar | undefined, findings: Findings): void {
   if (CONTROL.test(value) && CONTROL.test(withoutQuotedPairs(value, grammar?.comments ?? false))) {
     findings.error('has a control character', 'RFC 3261 §25.1');
   }
-  if (isUtf8 || !value.includes('\ufffd')) return;
+  if (!isGarbled) return;
   // The grammar of an extension header admits some bytes that are not UTF-8.
   findings[grammar ? 'error' : 'warning']('is not valid UTF-8', 'RFC 3261 §25.1');
 }

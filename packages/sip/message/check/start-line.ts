@@ -8,7 +8,14 @@ const REQUEST_RULE = 'RFC 3261 §7.1';
 const STATUS_RULE = 'RFC 3261 §7.2';
 const NOT_IN_REASON = /["#<>[\\\]^`{|}]|%(?![\da-f]{2})/i;
 
-export function checkRequestLine(line: string, { method, uri, version }: StartLine, findings: Findings): void {
+export function checkStartLine(start: StartLine, findings: Findings): void {
+  if (start.isSound) return;
+  const before = findings.count;
+  (start.kind === 'request' ? checkRequestLine : checkStatusLine)(start, findings);
+  start.isSound = findings.count === before;
+}
+
+function checkRequestLine({ text: line, method, uri, version }: StartLine, findings: Findings): void {
   findings.about('The request line', REQUEST_RULE, line);
   if (!isToken(method)) findings.error('has a method that is not a token');
   checkVersion(version, findings);
@@ -22,7 +29,7 @@ export function checkRequestLine(line: string, { method, uri, version }: StartLi
   if (checkUri(uri, findings)?.headers.length) findings.error('has headers ("?name=value")', 'RFC 3261 §19.1.1');
 }
 
-export function checkStatusLine(line: string, { version, code, reason }: StartLine, findings: Findings): void {
+function checkStatusLine({ text: line, version, code, reason }: StartLine, findings: Findings): void {
   findings.about('The status line', STATUS_RULE, line);
   checkVersion(version, findings);
   if (!/^[1-6]\d\d$/.test(code)) return findings.error('has a status code that is not from 100 to 699');

@@ -1,7 +1,7 @@
 /** Building blocks for the grammar of header values. */
 import { isIpv6Address } from '../host.ts';
 import { closingQuote, cut, isDigits, isQuoted, isToken, splitOutside, trimBlanks } from '../syntax.ts';
-import { shown, type Check, type Findings } from './findings.ts';
+import { remembering, shown, type Check, type Findings } from './findings.ts';
 
 export const MAX_UINT32 = 2 ** 32 - 1;
 
@@ -50,9 +50,11 @@ export const qValue: Check = matching(Q_VALUE, 'has a q that is not from 0 to 1 
 
 /** A value followed by `;name=value` pairs. */
 export function withParams(head: Check, known: ParamChecks = {}, other: Check = genericValue): Check {
+  // From call to call, mostly just a tag or a branch changes.
+  const checkHead = remembering(head);
   return (value, findings) => {
     const pieces = splitOutside(value, ';');
-    head(pieces.shift() ?? '', findings);
+    checkHead(pieces.shift() ?? '', findings);
     checkParams(pieces, known, findings, other);
   };
 }
