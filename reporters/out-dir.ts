@@ -1,13 +1,13 @@
-import { accessSync, constants, existsSync, rmSync, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { messageOf, UsageError } from '#core';
 import { CONFORMANCE_FILE, renderConformancePage } from './conformance/page.ts';
 import { renderJunit } from './junit.ts';
 import { hasSpecs, type Run, type TestResult } from './run.ts';
-import { summarize, SUMMARY_FILE } from './summary.ts';
+import { LOAD_FILE, summarize, SUMMARY_FILE } from './summary.ts';
 
-/** The `--out` folder. Five paths in it are ours; everything else is the user's. */
+/** The `--out` folder. Six paths in it are ours; everything else is the user's. */
 export class OutDir {
   readonly path: string;
   readonly allureResults: string;
@@ -15,6 +15,7 @@ export class OutDir {
   readonly conformance: string;
   readonly junit: string;
   readonly summary: string;
+  readonly load: string;
   #pageIds: ReadonlyMap<TestResult, string> = new Map();
 
   constructor(path: string) {
@@ -24,6 +25,7 @@ export class OutDir {
     this.conformance = join(this.path, 'report', CONFORMANCE_FILE);
     this.junit = join(this.path, 'junit.xml');
     this.summary = join(this.path, SUMMARY_FILE);
+    this.load = join(this.path, LOAD_FILE);
     assertWritable(this.path);
   }
 
@@ -32,11 +34,16 @@ export class OutDir {
     for (const file of [this.summary, this.junit, this.html, this.conformance]) {
       if (existsSync(file) && statSync(file).isFile()) rmSync(file);
     }
+    if (isOurLoadFile(this.load)) rmSync(this.load);
     rmSync(this.allureResults, { recursive: true, force: true });
   }
 
   writeSummary(run: Run): Promise<void> {
     return replaceFile(this.summary, `${JSON.stringify(summarize(run), undefined, 2)}\n`);
+  }
+
+  writeLoad(content: string): Promise<void> {
+    return replaceFile(this.load, content);
   }
 
   writeJunit(run: Run): Promise<void> {
@@ -57,6 +64,11 @@ export class OutDir {
   writeConformance(run: Run, linked: boolean): Promise<void> {
     return replaceFile(this.conformance, renderConformancePage(run, linked ? this.#pageIds : undefined));
   }
+}
+
+/** A run that makes no load must leave a user's file of this name alone. */
+function isOurLoadFile(path: string): boolean {
+  return existsSync(path) && statSync(path).isFile() && readFileSync(path).subarray(0, 100).includes('"offhook-load"');
 }
 
 /** Refuses a bad folder before the tests run, not after. */

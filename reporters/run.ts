@@ -1,4 +1,5 @@
 import type { JournalRecord, LogSettings } from '#core';
+import type { LoadReport } from '#load';
 import type { DeviceInfo, KnownInfo, SpecInfo } from './meta.ts';
 
 /** An error as the reports show it. Its text is free of colour codes and control characters. */
@@ -44,6 +45,7 @@ export interface TestResult extends Place {
   /** What the test printed. */
   readonly console: string;
   readonly journal: (JournalRecord & { readonly log: LogSettings }) | undefined;
+  readonly loads?: readonly LoadReport[] | undefined;
 }
 
 /** What every output is written from. */

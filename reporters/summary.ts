@@ -4,12 +4,14 @@ import { messageOf, printable, printableLines, UsageError, type StreamFigures } 
 import { conformanceOf, type ConformanceRow } from './conformance/table.ts';
 import { fuzzOf, summarizeFuzz, type SummaryFuzz } from './fuzz/summary.ts';
 import { mediaOf } from './journal/media.ts';
+import { summarizeLoad, type SummaryLoad } from './load/summary.ts';
 import type { DeviceInfo } from './meta.ts';
 import type { Run, TestResult } from './run.ts';
 import { groupPairs, partyName } from './text.ts';
 import { countWarnings, knownFindingsOf, warningsOf } from './warnings.ts';
 
 export const SUMMARY_FILE = 'summary.json';
+export const LOAD_FILE = 'load.json';
 
 type Counts = Readonly<Record<string, number>>;
 
@@ -34,6 +36,8 @@ export interface SummaryTest {
   readonly media?: readonly SummaryStream[];
   /** Each property that it fuzzed. An older summary may lack it. */
   readonly fuzz?: readonly SummaryFuzz[];
+  /** Each load that it ran, if it ran any. */
+  readonly load?: readonly SummaryLoad[];
   /** The device that it ran on, where a run has several. */
   readonly device?: string;
   /** The known deviation that it has shown, and the failures and warnings that were `seen`. */
@@ -59,7 +63,9 @@ export interface Summary {
 }
 
 export function summarize({ results, device, interrupted, error, strayDeviations = [] }: Run): Summary {
-  const journals = results.flatMap(({ journal }) => journal ?? []);
+  const loads = results.flatMap((test) => test.loads ?? []).map(({ result }) => result);
+  const journals = [...results.flatMap(({ journal }) => journal ?? []), ...loads];
+  const calls = (key: keyof Summary['load']): number => loads.reduce((sum, load) => sum + load[key], 0);
   const count = (status: TestResult['status']): number => results.filter((result) => result.status === status).length;
   return {
     format: 1,
@@ -77,7 +83,7 @@ export function summarize({ results, device, interrupted, error, strayDeviations
       addCounts,
     ),
     counters: addCounts(journals.map(({ counters }) => counters)),
-    load: { attempted: 0, succeeded: 0, failed: 0 },
+    load: { attempted: calls('attempted'), succeeded: calls('succeeded'), failed: calls('failed') },
     device: device === undefined ? null : publicFields(device),
     interrupted,
     ...(error === undefined ? {} : { error: printableLines(error) }),
@@ -100,7 +106,7 @@ export async function readSummary(outDir: string): Promise<Summary> {
 }
 
 function summarizeTest(result: TestResult): SummaryTest {
-  const { spec, name, status, reason, suite, file, duration, device, known } = result;
+  const { spec, name, status, reason, suite, file, duration, device, known, loads = [] } = result;
   return {
     id: spec?.id ?? '',
     name,
@@ -112,6 +118,7 @@ function summarizeTest(result: TestResult): SummaryTest {
     warnings: warningsOf(result),
     media: streamsOf(result),
     fuzz: fuzzOf(result.journal).map(summarizeFuzz),
+    ...(loads.length === 0 ? {} : { load: loads.map(summarizeLoad) }),
     ...(device === undefined ? {} : { device }),
     ...(known && { known: { rule: known.rule, evidence: known.evidence, seen: knownFindingsOf(result) } }),
   };
@@ -129,7 +136,7 @@ function streamsOf({ journal }: TestResult): SummaryStream[] {
 }
 
 /** Field by field, so that a caller who hands over more, such as a whole profile, leaks nothing. */
-function publicFields(device: DeviceInfo): DeviceInfo {
+export function publicFields(device: DeviceInfo): DeviceInfo {
   const { name, role, address, transport, domain, features, embedded, userAgent } = device;
   return {
     name,

@@ -1,6 +1,7 @@
 import { printable } from '#core';
 import { describeDevices } from './describe.ts';
 import { describeFuzzing } from './fuzz/text.ts';
+import { describeLoad } from './load/text.ts';
 import type { Summary, SummaryTest } from './summary.ts';
 import { alignColumns, firstLine, groupPairs, plural } from './text.ts';
 
@@ -24,6 +25,9 @@ export function renderTerminalSummary(summary: Summary): string[] {
       summary.tests.flatMap(({ fuzz = [] }) => fuzz.flatMap(describeFuzzing)),
       Infinity,
     ),
+    ...summary.tests.flatMap(({ name, load = [] }) =>
+      load.flatMap((each) => section(`Load: ${name}`, describeLoad(each, MAX_LINES), Infinity)),
+    ),
   ];
 }
 
@@ -41,7 +45,7 @@ export function renderVerdict({ totals, device, interrupted, error }: Summary): 
 function section(title: string, lines: readonly string[], limit: number): string[] {
   if (lines.length === 0) return [];
   const rest = lines.length > limit ? ['… the rest is in summary.json'] : [];
-  return [title, ...[...lines.slice(0, limit), ...rest].map((line) => `  ${line}`), ''];
+  return [title, ...[...lines.slice(0, limit), ...rest].map((line) => line && `  ${line}`), ''];
 }
 
 function describeOutputs(outputs: Summary['outputs']): string[] {

@@ -10,14 +10,20 @@ function warningsWhere({ journal, known }: TestResult, isKnown: boolean): string
   );
 }
 
+function loadWarnings({ loads = [] }: TestResult): { readonly text: string; readonly count: number }[] {
+  return loads.flatMap(({ result }) => result.warnings);
+}
+
 /** Those that no known deviation covers. */
 export function warningsOf(result: TestResult): string[] {
-  return warningsWhere(result, false);
+  const underLoad = loadWarnings(result).map(({ text, count }) => `×${count} ${printable(text, 400)}`);
+  return [...warningsWhere(result, false), ...underLoad];
 }
 
 /** As `warningsOf`, with those that a full journal dropped. */
 export function countWarnings(result: TestResult): number {
-  return (result.journal?.warnings ?? 0) - warningsWhere(result, true).length;
+  const underLoad = loadWarnings(result).reduce((sum, { count }) => sum + count, 0);
+  return (result.journal?.warnings ?? 0) - warningsWhere(result, true).length + underLoad;
 }
 
 /** The failures and warnings that a known deviation covers. */

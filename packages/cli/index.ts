@@ -22,6 +22,17 @@ function describeCommands(done: (status: number) => void): Command {
     .option('--replay <file>', 'send one saved finding again')
     .action(async (filters, options) => done(await (await import('./run.ts')).run(filters, options)));
   program
+    .command('merge')
+    .description("join the results of a load's shards, and judge the whole")
+    .argument('<path...>', "a shard's load.json, its folder, or a folder of such folders")
+    .option('--out <dir>', 'where the results go', 'offhook-results')
+    .option(
+      '--threshold <name=value>',
+      "add to the shards' thresholds, or replace one; may be repeated",
+      (text, earlier: string[] = []) => [...earlier, text],
+    )
+    .action(async (paths, options) => done(await (await import('./merge.ts')).merge(paths, options)));
+  program
     .command('list')
     .description('list the shipped specs')
     .option('--json', 'as one JSON array')

@@ -1,4 +1,5 @@
 import { printable, writeWav, type FuzzEntry, type JournalRecord } from '#core';
+import type { FailedCall, LoadReport } from '#load';
 import { writePcap } from '#net';
 import { fuzzOf } from '../fuzz/summary.ts';
 import { renderCoverage, renderFinding } from '../fuzz/text.ts';
@@ -9,10 +10,15 @@ import { mediaOf } from '../journal/media.ts';
 import { renderMessageLog } from '../journal/message-log.ts';
 import { packetsOf } from '../journal/packets.ts';
 import { renderWaveformSvg } from '../journal/waveform-svg.ts';
+import { renderChartSvg } from '../load/chart-svg.ts';
+import { chartsOf } from '../load/charts.ts';
+import { journalOfCall } from '../load/failed-call.ts';
+import { summarizeLoad } from '../load/summary.ts';
+import { describeLoad } from '../load/text.ts';
 import type { DeviceInfo } from '../meta.ts';
 import { SAMPLE_RATE } from '../recordings.ts';
 import type { TestResult } from '../run.ts';
-import { alignColumns } from '../text.ts';
+import { alignColumns, plainText } from '../text.ts';
 
 export interface Attachment {
   readonly name: string;
@@ -31,11 +37,17 @@ const PCAP = 'application/vnd.tcpdump.pcap';
 
 /** What would be empty is left out. */
 export function attachmentsOf(result: TestResult, device: DeviceInfo | undefined): Attachment[] {
-  const { journal } = result;
+  const { journal, loads = [] } = result;
   const printed = textAttachment('Console', result.console);
-  if (journal === undefined) return printed;
+  const ofLoads = loads.flatMap((load, index) =>
+    loadAttachments(load, device).map((each) =>
+      loads.length > 1 ? { ...each, name: `Load ${index + 1}: ${each.name}` } : each,
+    ),
+  );
+  if (journal === undefined) return [...ofLoads, ...printed];
   const ladder = buildLadder(journal, device);
   return [
+    ...ofLoads,
     ...fuzzAttachments(fuzzOf(journal)),
     ...(ladder ? [attachment('Ladder', renderLadderSvg(ladder), 'image/svg+xml', '.svg')] : []),
     ...textAttachment('Message log', renderMessageLog(journal, journal.log)),
@@ -43,6 +55,27 @@ export function attachmentsOf(result: TestResult, device: DeviceInfo | undefined
     ...mediaAttachments(journal),
     ...textAttachment('Counters and outputs', renderCounts(journal)),
     ...printed,
+  ];
+}
+
+function loadAttachments(load: LoadReport, device: DeviceInfo | undefined): Attachment[] {
+  const { result } = load;
+  return [
+    ...textAttachment('Load figures', `${describeLoad(summarizeLoad(load)).join('\n')}\n`),
+    ...chartsOf(result).map((chart) => attachment(chart.title, renderChartSvg(chart), 'image/svg+xml', '.svg')),
+    ...result.firstFailures.flatMap((call, index) => failedCallAttachments(`Failure ${index + 1}`, call, device)),
+    ...textAttachment('Load counters and outputs', renderCounts(result)),
+  ];
+}
+
+function failedCallAttachments(title: string, call: FailedCall, device: DeviceInfo | undefined): Attachment[] {
+  const journal = journalOfCall(call);
+  const ladder = buildLadder(journal, device);
+  const log = renderMessageLog(journal, { categories: ['sent', 'received'], channels: [], timestamps: true });
+  return [
+    ...(ladder ? [attachment(`${title}: ladder`, renderLadderSvg(ladder), 'image/svg+xml', '.svg')] : []),
+    ...textAttachment(`${title}: messages`, `${plainText(call.text)}\n\n${log}`),
+    ...(ladder ? [attachment(`${title}: capture`, writePcap(packetsOf(journal)), PCAP, '.pcap')] : []),
   ];
 }
 
@@ -97,7 +130,7 @@ function textAttachment(name: string, text: string): Attachment[] {
   return text === '' ? [] : [attachment(name, text, 'text/plain', '.txt')];
 }
 
-function renderCounts({ counters, outputs }: JournalRecord): string {
+function renderCounts({ counters, outputs }: Pick<JournalRecord, 'counters' | 'outputs'>): string {
   const outputCounts = Object.entries(outputs).flatMap(([step, counts]) =>
     Object.entries(counts).map(([output, count]) => [`${step} → ${output}`, count] as const),
   );

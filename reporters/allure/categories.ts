@@ -15,6 +15,8 @@ const KNOWN: Category = { name: 'Known deviation', status: 'skipped', start: 'Kn
 
 /** The first that matches counts. */
 const CATEGORIES: readonly Category[] = [
+  { name: 'Load generator overloaded', status: 'broken', start: '\\w+: The generator did not keep up' },
+  { name: 'Load failed', status: 'failed', start: '\\w+: The load failed' },
   { name: 'Password refused', status: 'failed', start: `${STEP}refused the password` },
   { name: 'Malformed message', status: 'failed', start: `${STEP}is malformed` },
   { name: 'Wait timed out', status: 'failed', start: `${STEP} ended on Timeout:` },

@@ -69,6 +69,7 @@ function collectTest(test: TestCase, collection: Collection): TestResult {
     retries: diagnostic?.retryCount ?? 0,
     console: plainText(collection.printed.get(test.id) ?? ''),
     journal: journal && unpackJournal(journal),
+    loads: test.meta().offhookLoads,
   };
 }
 

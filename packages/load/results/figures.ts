@@ -1,6 +1,6 @@
-import { MEASURES, printable, type Attempt, type MessageEntry } from '#core';
+import { MEASURES, type Attempt, type MessageEntry } from '#core';
 import { mergeDistributions, type Distribution } from './distribution.ts';
-import { addUp, compareText, MAX_NAME, MAX_NAMES, MAX_TEXTS, type Counts } from './tally.ts';
+import { addUp, compareText, MAX_NAMES, MAX_TEXTS, safeName, type Counts } from './tally.ts';
 import { timelineOf, type Timeline } from './timeline.ts';
 
 export const MAX_DETAILED_FAILURES = 5;
@@ -119,5 +119,5 @@ export function mergeFigures(...parts: readonly Figures[]): Figures {
 
 /** Fails the run for something that no worker could record, such as its own death. */
 export function withFault(figures: Figures, text: string): Figures {
-  return mergeFigures(figures, { ...NO_FIGURES, faults: { [printable(text, MAX_NAME)]: 1 } });
+  return mergeFigures(figures, { ...NO_FIGURES, faults: { [safeName(text)]: 1 } });
 }

@@ -6,5 +6,6 @@ export * from './judge.ts';
 export { progressLine } from './progress.ts';
 export { Recorder } from './recorder.ts';
 export { isLoadResult, resultOf, type Interval, type LoadResult } from './result.ts';
-export type { LoadRun, Shards } from './run.ts';
+export { hasPlannedEnd, type LoadRun, type Shards } from './run.ts';
+export * from './shards.ts';
 export { parseThresholds, validateThresholds, type Check, type Thresholds } from './thresholds.ts';

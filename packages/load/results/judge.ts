@@ -41,10 +41,18 @@ export function judgeLoad(result: LoadResult, thresholds: Thresholds = {}): Judg
   judged.set(result, [...earlier, ...checks]);
   const reasons = [
     ...result.problems,
-    ...checks.flatMap(({ name, met, limit, actual }) => (met ? [] : `${name}: expected ${limit}, but got ${actual}.`)),
+    ...checks.flatMap(({ name, met, limit, actual }) =>
+      met ? [] : `Expected ${name} to be ${limit}, but got ${actual}.`,
+    ),
   ];
   if (reasons.length === 0) return { passed: true, checks, text: '' };
-  const lines = [...describeOverload(result.generator), ...reasons, ...describeFailures(result)];
+  const [first, ...others] = reasons;
+  const lines = [
+    ...describeOverload(result.generator),
+    `The load failed. ${first}`,
+    ...others,
+    ...describeFailures(result),
+  ];
   return { passed: false, checks, text: lines.join('\n') };
 }
 

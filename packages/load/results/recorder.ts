@@ -1,9 +1,10 @@
-import { printable, printableLines, systemClock, type Attempt, type Clock, type Measure } from '#core';
+import { printableLines, systemClock, type Attempt, type Clock, type Measure } from '#core';
 import type { CallFailure, Recording } from '../recording.ts';
+import { hideCredentials } from './credentials.ts';
 import { Sampler, toThousandths } from './distribution.ts';
 import { addCalls, MAX_DETAILED_FAILURES, OUTPUT_SEPARATOR } from './figures.ts';
 import type { CallCounts, FailedCall, Figures, Sampled } from './figures.ts';
-import { addUp, MAX_NAME, MAX_NAMES, MAX_TEXTS, OTHER, Tally, type Counts } from './tally.ts';
+import { addUp, MAX_NAMES, MAX_TEXTS, OTHER, safeName, Tally, type Counts } from './tally.ts';
 import { addToGauge, emptyPoint, MAX_POINTS, timelineOf, type Point, type Timeline } from './timeline.ts';
 
 const MAX_DETAIL_TEXT = 20_000;
@@ -15,8 +16,8 @@ function detailOf(time: number, scenario: number, failure: CallFailure): FailedC
   return {
     time,
     scenario,
-    cause: printable(failure.cause, MAX_NAME),
-    text: printableLines(text.slice(0, MAX_DETAIL_TEXT)),
+    cause: safeName(failure.cause),
+    text: printableLines(hideCredentials(text.slice(0, MAX_DETAIL_TEXT))),
     messages: messages.slice(-MAX_DETAIL_MESSAGES).map((message) => ({
       time: message.time,
       party: message.party,
@@ -25,9 +26,9 @@ function detailOf(time: number, scenario: number, failure: CallFailure): FailedC
       transport: message.transport,
       local: { host: message.local.host, port: message.local.port },
       remote: { host: message.remote.host, port: message.remote.port },
-      label: printable(message.label, MAX_NAME),
+      label: safeName(message.label),
       retransmission: message.retransmission,
-      text: Buffer.from(message.bytes.subarray(0, MAX_MESSAGE_BYTES)).toString('latin1'),
+      text: hideCredentials(Buffer.from(message.bytes.subarray(0, MAX_MESSAGE_BYTES)).toString('latin1')),
     })),
   };
 }
@@ -141,7 +142,7 @@ export class Recorder implements Recording {
     const samples = [...this.#samplers].map(([name, sampler]) => [name, sampler.take()] as const);
     const outputs = [...this.#outputs].flatMap(([name, tally]) =>
       Object.entries(tally.take()).map(
-        ([output, count]) => [printable(name, MAX_NAME) + OUTPUT_SEPARATOR + output, count] as const,
+        ([output, count]) => [safeName(name) + OUTPUT_SEPARATOR + output, count] as const,
       ),
     );
     const figures: Figures = {

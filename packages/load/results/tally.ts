@@ -1,15 +1,20 @@
 import { Counters, printable } from '#core';
+import { hideCredentials } from './credentials.ts';
 
 /** Counts by name. A device chooses some of the names, so they are never looked up on an object. */
 export type Counts = Readonly<Record<string, number>>;
 
 /** Holds what a table has no room for. */
 export const OTHER = '(other)';
-export const MAX_NAME = 300;
+const MAX_NAME = 300;
 /** For causes, warnings and faults. */
 export const MAX_TEXTS = 100;
 /** For counters, and for the outputs of all steps together. */
 export const MAX_NAMES = 1000;
+
+export function safeName(name: string): string {
+  return printable(hideCredentials(name), MAX_NAME);
+}
 
 export function compareText(first: string, second: string): number {
   return first < second ? -1 : Number(first > second);
@@ -70,7 +75,7 @@ export class Tally extends Counters {
   take(): Counts {
     const changes: [string, number][] = [];
     for (const [name, cell] of this.#cells) {
-      if (cell.value !== cell.taken) changes.push([printable(name, MAX_NAME), cell.value - cell.taken]);
+      if (cell.value !== cell.taken) changes.push([safeName(name), cell.value - cell.taken]);
       cell.taken = cell.value;
     }
     return addUp(changes, this.#limit);
