@@ -1,6 +1,7 @@
 import { messageOf, printableLines, UsageError } from '#core';
 import { Command, CommanderError } from 'commander';
 import { createRequire } from 'node:module';
+import { describeLoad } from './load/flags.ts';
 
 const COULD_NOT_RUN = 2;
 
@@ -21,6 +22,9 @@ function describeCommands(done: (status: number) => void): Command {
     .option('--seed <number>', 'repeat the cases of an earlier fuzzing run')
     .option('--replay <file>', 'send one saved finding again')
     .action(async (filters, options) => done(await (await import('./run.ts')).run(filters, options)));
+  describeLoad(program.command('load')).action(async (scenarios, flags) =>
+    done(await (await import('./load/command.ts')).load(scenarios, flags)),
+  );
   program
     .command('merge')
     .description("join the results of a load's shards, and judge the whole")

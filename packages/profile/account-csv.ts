@@ -2,6 +2,7 @@ import { UsageError } from '#core';
 import { readCsv, type CsvRow, type Mistakes } from '#files';
 import { findHeader, layoutOfHeader, layoutWithoutHeader, width, type Column, type Layout } from './account-columns.ts';
 import { readHost } from './addresses.ts';
+import { FORMATTED_NUMBER, FORMULA_ERROR, isSpoiled, SPOILED, withoutApostrophe } from './spreadsheet.ts';
 import type { Account } from './types.ts';
 import { checkUser } from './user.ts';
 
@@ -16,9 +17,6 @@ export interface AccountsCsvOptions {
 }
 
 const MAX_CELL_LENGTH = 256;
-const SCIENTIFIC = /^[+-]?\d(?:[.,]\d+)?E\+\d+$/i;
-const FORMATTED_NUMBER = /^[+-]?(?:\d+[.,]0{1,2}|\d{1,3}(?:[.,'’]\d{3})+)$/;
-const FORMULA_ERROR = /^#(?:NAME\?|VALUE!|REF!|NUM!|DIV\/0!|N\/A|#+)$/;
 
 /** The accounts of a file. No mistake repeats a cell: with the columns mixed up, any cell may be a password. */
 export async function readAccountsCsv(
@@ -84,15 +82,9 @@ function readCell(cell: string, column: Column): string {
   if (/\p{Cc}/u.test(text)) throw new UsageError('holds a line break or a control character. Is a quote left open?');
   if (text.length > MAX_CELL_LENGTH) throw new UsageError(`has more than ${MAX_CELL_LENGTH} characters.`);
   const isIdentifier = column === 'user' || column === 'authUser';
-  if (SCIENTIFIC.test(text) || FORMULA_ERROR.test(text) || (isIdentifier && FORMATTED_NUMBER.test(text))) {
-    throw new UsageError(
-      'a spreadsheet has changed this value into a form such as 4.41E+11, 1001.0 or #NAME?. ' +
-        'Format the column as text and enter it again.',
-    );
-  }
+  if (isSpoiled(text) || (isIdentifier && FORMATTED_NUMBER.test(text))) throw new UsageError(SPOILED);
   if (column === 'domain' && text) return readHost(text);
-  // An apostrophe is how people make a spreadsheet keep leading zeros.
-  const value = isIdentifier ? text.replace(/^'(?=\+?\d+$)/, '') : text;
+  const value = isIdentifier ? withoutApostrophe(text) : text;
   if (column !== 'user') return value;
   if (!/[\p{L}\p{N}]/u.test(value)) throw new UsageError('has no letter or digit. Fill it in, or remove the row.');
   checkUser(value);

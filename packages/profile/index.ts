@@ -8,6 +8,7 @@ export { expandRange } from './account-range.ts';
 export { addressOf, loadAccounts } from './accounts.ts';
 export { fillPlaceholders } from './actions.ts';
 export { secretsOf } from './context.ts';
+export { loadDataRows } from './data-csv.ts';
 export { requireDisruptive } from './disruptive.ts';
 export { accountsOf, PLACES, TARGETS } from './services.ts';
 export type {

@@ -14,14 +14,19 @@ export {
 } from '#core';
 export {
   sip,
+  type Capacity,
+  type CapacityOptions,
   type Dut,
   type Endpoints,
   type Fuzz,
   type FuzzOptions,
+  type Load,
+  type LoadOptions,
   type Media,
   type SipPartyOptions,
 } from '#fixtures';
 export type { HttpEndpoint, HttpMessage } from '#http';
+export type { LoadResult, Thresholds } from '#load';
 export type { Clip, Tone, VideoClip } from '#media';
 export {
   ack,

@@ -75,10 +75,10 @@ export function spec(
       ...(declaration.disruptive ? ALONE_AND_UNTIMED : { concurrent: true }),
       meta: { offhookSpec: info, offhookSource: shippedSourceOfCaller() },
     },
-    async ({ bench, endpoints, media, dut, counters, run, http, fuzz, skip }) => {
+    async ({ bench, endpoints, media, dut, counters, run, load, http, fuzz, skip }) => {
       bench.session.rule = rule;
       try {
-        await body({ endpoints, media, dut, counters, run, http, fuzz });
+        await body({ endpoints, media, dut, counters, run, load, http, fuzz });
       } catch (error) {
         if (error instanceof PreconditionError) skip(error.message);
         if (!(error instanceof Error && isFailedExpect(error))) throw error;

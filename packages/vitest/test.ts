@@ -9,13 +9,15 @@ import {
   type Dut,
   type Endpoints,
   type Fuzz,
+  type Load,
   type Media,
   type Run,
 } from '#fixtures';
 import { openHttp, type HttpEndpoint } from '#http';
-import { test as base, TestRunner, type TestAPI } from 'vitest';
+import { test as base, TestRunner, type TestAPI, type TestContext } from 'vitest';
 import { openBench } from './bench.ts';
 import { knownFindings } from './deviations.ts';
+import { openLoad } from './load.ts';
 
 /** What a test can ask for in its first argument. */
 export interface Fixtures {
@@ -29,6 +31,8 @@ export interface Fixtures {
   readonly counters: Counters;
   /** Runs a scenario. */
   readonly run: Run;
+  /** Runs scenarios as load. */
+  readonly load: Load;
   /** Sends HTTP requests and takes webhooks. */
   readonly http: HttpEndpoint;
   /** Fuzzes the device. */
@@ -52,6 +56,7 @@ function withFixtures(): BenchTest {
     dut: ({ bench }, use) => use(createDut(bench)),
     counters: ({ bench }, use) => use(bench.session.journal.counters),
     run: ({ bench }, use) => use(createRun(bench)),
+    load: ({ bench, task, onTestFinished }: TestContext & { bench: Bench }, use: (load: Load) => Promise<void>) => use(openLoad(bench, { task, onTestFinished })),
     fuzz: ({ bench, task }, use) => use(createFuzz(bench, knownFindings(bench, task))),
     http: ({ bench }, use) => use(openHttp(new Cast(bench.session), bench.profile.http ?? {})),
   });
