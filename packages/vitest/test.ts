@@ -56,7 +56,8 @@ function withFixtures(): BenchTest {
     dut: ({ bench }, use) => use(createDut(bench)),
     counters: ({ bench }, use) => use(bench.session.journal.counters),
     run: ({ bench }, use) => use(createRun(bench)),
-    load: ({ bench, task, onTestFinished }: TestContext & { bench: Bench }, use: (load: Load) => Promise<void>) => use(openLoad(bench, { task, onTestFinished })),
+    load: ({ bench, task, onTestFinished }: TestContext & { bench: Bench }, use: (load: Load) => Promise<void>) =>
+      use(openLoad(bench, { task, onTestFinished })),
     fuzz: ({ bench, task }, use) => use(createFuzz(bench, knownFindings(bench, task))),
     http: ({ bench }, use) => use(openHttp(new Cast(bench.session), bench.profile.http ?? {})),
   });

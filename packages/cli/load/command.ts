@@ -53,6 +53,14 @@ function usualTalkTime(outlines: readonly Outline[], { settings }: Profile): Loa
   return outlines.some(({ shipped }) => shipped?.media) ? USUAL.mediaTalkTime : 0;
 }
 
+function statusOf(figures: Figures, start: number | undefined): string | undefined {
+  const registered = figures.statuses.register[200];
+  if (start === undefined) return registered === undefined ? undefined : `${registered} registered`;
+  const elapsed = systemClock.now() - start;
+  if (elapsed < -1000) return `Starting in ${formatDuration(Math.round(-elapsed / 1000) * 1000)}`;
+  return elapsed > 0 ? progressLine(figures, elapsed) : undefined;
+}
+
 /** One `offhook load`, from the moment that its device is known. */
 class LoadCommand {
   readonly #crew: Crew;
@@ -111,10 +119,8 @@ class LoadCommand {
 
   #ticker(isFirstRun: () => boolean): Watcher['tick'] {
     return (figures, start) => {
-      const elapsed = systemClock.now() - (start ?? NaN);
-      if (start === undefined) this.#progress.update(`Registering: ${figures.statuses.register[200] ?? 0} done`);
-      else if (elapsed < 0) this.#progress.update(`Starting in ${formatDuration(Math.ceil(-elapsed / 1000) * 1000)}`);
-      else this.#progress.update(progressLine(figures, elapsed));
+      const line = statusOf(figures, start);
+      if (line !== undefined) this.#progress.update(line);
       if (!isFirstRun() || !this.#isSilent(figures)) return;
       this.#unanswered = figures;
       void this.#crew.quit();
