@@ -1,6 +1,10 @@
 import type { Actor } from './actor.ts';
 import { formatDuration } from './duration.ts';
 
+const LONG_WAIT = 1000;
+
+function never(): undefined {}
+
 /** A piece of a party's work that can wait for things until a deadline: a step, or something done unasked. */
 export class Activity {
   readonly actor: Actor;
@@ -23,8 +27,7 @@ export class Activity {
   }
 
   throwIfStopped(): void {
-    const reason = this.actor.stopped ?? (this.outlivesFailure ? undefined : this.actor.session.stopped);
-    if (reason) throw reason;
+    this.actor.throwIfStopped(this.outlivesFailure);
   }
 
   /**
@@ -47,8 +50,10 @@ export class Activity {
   }
 
   /** Waits for a time, whatever the deadline, or until `done`. */
-  async sleep(milliseconds: number, done: () => boolean = (): boolean => false): Promise<void> {
-    if (milliseconds > 0) await this.#wait(() => done() || undefined, milliseconds);
+  sleep(milliseconds: number, done?: () => boolean): Promise<unknown> {
+    if (!(milliseconds > 0)) return Promise.resolve();
+    if (milliseconds >= LONG_WAIT) this.actor.rest();
+    return this.#wait(done ? (): true | undefined => done() || undefined : never, milliseconds);
   }
 
   /** A stall can use up the time while messages lie unread, so the sockets get one more turn. Only one: a flood never ends. */
@@ -62,15 +67,15 @@ export class Activity {
   }
 
   #wait<Found>(poll: () => Found | undefined, milliseconds: number): Promise<Found | undefined> {
-    const { watchers, session } = this.actor;
-    return new Promise((resolve, reject) => {
+    try {
       this.throwIfStopped();
       const already = poll();
-      if (already !== undefined || milliseconds <= 0) return resolve(already);
-      const stopWatching = (): void => {
-        watchers.delete(watcher);
-        timer.cancel();
-      };
+      if (already !== undefined || milliseconds <= 0) return Promise.resolve(already);
+    } catch (error) {
+      return Promise.reject(error);
+    }
+    const { watchers, session } = this.actor;
+    return new Promise((resolve, reject) => {
       const watcher = (): void => {
         try {
           this.throwIfStopped();
@@ -80,10 +85,11 @@ export class Activity {
         } catch (error) {
           reject(error);
         }
-        stopWatching();
+        watchers.delete(watcher);
+        timer.cancel();
       };
       const timer = session.clock.after(milliseconds, () => {
-        stopWatching();
+        watchers.delete(watcher);
         resolve(undefined);
       });
       watchers.add(watcher);

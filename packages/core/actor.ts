@@ -6,7 +6,10 @@ import { asError, messageOf } from './errors.ts';
 import type { Value } from './expression/index.ts';
 import { describeMiss, Miss, pointAt, StepFailure, type CallSite } from './failure.ts';
 import type { Session } from './session.ts';
+import { SmallSet } from './small.ts';
 import { Variables } from './variables.ts';
+
+const SOON = Promise.resolve();
 
 /** The state behind a party. A protocol extends it; the steps that users call are on `Party`. */
 export class Actor {
@@ -14,7 +17,7 @@ export class Actor {
   readonly cast: Cast;
   readonly session: Session;
   /** Waits in progress. */
-  readonly watchers = new Set<() => void>();
+  readonly watchers: SmallSet<() => void> = new SmallSet();
   /** When the party's own clock was started. */
   started: number;
   /** Teardown has begun. */
@@ -34,7 +37,7 @@ export class Actor {
   }
 
   get variables(): Variables {
-    return (this.#variables ??= new Variables(() => this.predefinedVariables()));
+    return (this.#variables ??= new Variables(this));
   }
 
   /** Text that a log must not show. */
@@ -44,12 +47,19 @@ export class Actor {
 
   /** Lets every wait of this party look again. */
   changed(): void {
-    for (const watcher of this.watchers) watcher();
+    const { watchers } = this;
+    const { items } = watchers;
+    for (const watcher of items) if (watchers.items === items || watchers.has(watcher)) watcher();
   }
 
   /** As `changed`, from the middle of handling a message, where no wait may see the state yet. */
   changedSoon(): void {
-    if (this.watchers.size > 0) queueMicrotask(() => this.changed());
+    if (this.watchers.size > 0) void SOON.then(() => this.changed());
+  }
+
+  throwIfStopped(outlivesFailure: boolean): void {
+    const reason = this.stopped ?? (outlivesFailure ? undefined : this.session.stopped);
+    if (reason) throw reason;
   }
 
   milliseconds(duration: Duration, what: string): number {
@@ -111,6 +121,14 @@ export class Actor {
     this.releasing = true;
   }
 
+  /** A long wait begins, so the party may let go of whatever it can work out again. */
+  rest(): void {}
+
+  /** Whether the first two parts of teardown have nothing to do. */
+  get isTidy(): boolean {
+    return false;
+  }
+
   /** Teardown, first part. */
   async endCalls(_activity: Activity): Promise<void> {}
 
@@ -120,7 +138,7 @@ export class Actor {
   /** Teardown, last part: close ports and cancel timers. */
   async close(): Promise<void> {}
 
-  protected predefinedVariables(): Record<string, Value> {
+  predefinedVariables(): Record<string, Value> {
     return { VOIP_ChannelName: this.name };
   }
 }

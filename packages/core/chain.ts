@@ -2,7 +2,8 @@ import type { Activity } from './activity.ts';
 import type { Actor } from './actor.ts';
 import { asError } from './errors.ts';
 import type { OptionNames } from './options.ts';
-import { Jump, Link, StepRun, TOP_SCOPE, type Scope, type StepOptions, type StepResult } from './step.ts';
+import { Link } from './link.ts';
+import { Jump, StepRun, TOP_SCOPE, type Scope, type StepOptions, type StepResult } from './step.ts';
 
 /** A step ended on an output that the test has to plan for. */
 export interface Missed<Output extends string, Message = undefined> {
@@ -44,14 +45,13 @@ const partyClasses = new WeakMap<PartyClass, PartyClass>();
 
 /** The handle that a test holds. It keeps no state, so a chain is simply another handle that can be awaited. */
 export class Party<Self, State extends Actor = Actor> {
-  protected readonly actor: State;
+  /** Private, so that printing a party in a failed assertion shows neither its insides nor its password. */
+  readonly #actor: State;
   protected readonly scope: Scope;
   readonly #link: Link | undefined;
 
   constructor(actor: State, scope: Scope = TOP_SCOPE, link?: Link) {
-    // Hidden, so that printing a party in a failed assertion shows neither its insides nor its password.
-    this.actor = actor;
-    Object.defineProperty(this, 'actor', { enumerable: false });
+    this.#actor = actor;
     this.scope = scope;
     this.#link = link;
   }
@@ -61,16 +61,18 @@ export class Party<Self, State extends Actor = Actor> {
     return this.actor.name;
   }
 
+  protected get actor(): State {
+    return this.#actor;
+  }
+
   protected step<Planned extends StepResult, Unplanned extends StepResult, Options extends StepOptions>(
     name: string,
     detail: string,
     options: Options,
     body: (activity: Activity, options: Options, id: number) => Planned | Promise<Planned>,
   ): Chain<Self, Planned, Unplanned> {
-    const definition = { name, detail, options, body, known: this.optionsOf(name) };
-    const link = new Link(this.actor, name, this.#link, (own) =>
-      new StepRun(this.actor, own, this.scope, definition).run(),
-    );
+    const run = new StepRun(this.#actor, this.scope, { name, detail, options, body, known: this.optionsOf(name) });
+    const link = new Link(this.#actor, name, this.#link, run);
     return this.#chain(link) as Chain<Self, Planned, Unplanned>;
   }
 
@@ -101,7 +103,7 @@ export class Party<Self, State extends Actor = Actor> {
 
   #branch(link: Link, branches: Branches): unknown {
     link.plan(Object.keys(branches));
-    const branching = new Link(this.actor, 'on', link, async (_, before) => {
+    const run = async (_: Link, before: StepResult | undefined): Promise<StepResult> => {
       const result = before as StepResult;
       try {
         if (Object.hasOwn(branches, result.output)) await branches[result.output]?.(this.inside({}), result);
@@ -110,8 +112,8 @@ export class Party<Self, State extends Actor = Actor> {
         throw thrown;
       }
       return result;
-    });
-    return this.#chain(branching);
+    };
+    return this.#chain(new Link(this.actor, 'on', link, { run }));
   }
 
   static #awaitable(Base: PartyClass): PartyClass {

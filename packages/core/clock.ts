@@ -1,3 +1,5 @@
+import { TimerQueue, type Queued } from './timer-queue.ts';
+
 export interface Timer {
   cancel(): void;
 }
@@ -13,22 +15,55 @@ export interface Clock {
 const { setTimeout, clearTimeout, setImmediate, clearImmediate } = globalThis;
 const { timeOrigin } = performance;
 const elapsed = performance.now.bind(performance);
+/** Node fires a longer timer at once, and a device may well grant an expiry of years. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-class SystemTimer implements Timer {
-  readonly #handle: NodeJS.Timeout;
-  #due: NodeJS.Immediate | undefined;
+// All timers share one of Node's. A call sets a dozen and cancels nearly all, which costs less here than there.
+const queue = new TimerQueue<SystemTimer>();
+let alarm: NodeJS.Timeout | undefined;
+let alarmDue = Infinity;
+let timersMade = 0;
+
+function setAlarm(due: number): void {
+  clearTimeout(alarm);
+  alarmDue = due;
+  alarm =
+    due === Infinity ? undefined : setTimeout(ring, Math.min(Math.ceil(Math.max(0, due - elapsed())), LONGEST_TIMER));
+}
+
+function ring(): void {
+  // Node counts whole milliseconds, and so may be up to one early.
+  const until = elapsed() + 1;
+  for (let timer = queue.first; timer && timer.due < until; timer = queue.first) timer.fire();
+  setAlarm(queue.first?.due ?? Infinity);
+}
+
+class SystemTimer implements Timer, Queued {
+  readonly due: number;
+  readonly order: number = (timersMade = (timersMade + 1) % 2 ** 30);
+  place = -1;
+  #action: (() => void) | undefined;
+  #fired: NodeJS.Immediate | undefined;
 
   constructor(milliseconds: number, action: () => void) {
+    this.due = elapsed() + (milliseconds > 0 ? Math.min(milliseconds, LONGEST_TIMER) : 0);
+    this.#action = action;
+    queue.add(this);
+    if (this.due < alarmDue) setAlarm(this.due);
+  }
+
+  fire(): void {
+    queue.remove(this);
     // Node reads its sockets between timers and immediates.
-    const afterReading = (): void => void (this.#due = setImmediate(action));
-    // It fires a longer timer at once, and a device may well grant an expiry of years.
-    this.#handle = setTimeout(afterReading, Math.min(milliseconds, LONGEST_TIMER));
+    this.#fired = setImmediate(this.#action as () => void);
   }
 
   cancel(): void {
-    clearTimeout(this.#handle);
-    clearImmediate(this.#due);
+    this.#action = undefined;
+    if (this.#fired) return clearImmediate(this.#fired);
+    queue.remove(this);
+    // An alarm with nothing to ring for must not keep the process alive.
+    if (!queue.first) setAlarm(Infinity);
   }
 }
 

@@ -32,6 +32,7 @@ export function statusList(statuses: Statuses): readonly (number | StatusClass)[
 }
 
 export function hasStatus(status: number, statuses: Statuses): boolean {
+  if (statuses === '2xx') return status >= 200 && status < 300;
   return statusList(statuses).some(
     (wanted) => String(wanted) === String(status) || wanted === `${Math.floor(status / 100)}xx`,
   );

@@ -8,6 +8,8 @@ import { Miss } from './failure.ts';
 import type { OptionNames, OptionTable } from './options.ts';
 import { Jump, type StepOptions } from './step.ts';
 
+const ok = (): Done => OK;
+
 const MAX_ITERATIONS = 1_000_000;
 const DEFAULT_LOOP_LIMIT = 1000;
 const SECRET_NAME = /passw|secret|token/i;
@@ -111,9 +113,9 @@ export class FlowSteps<Self, State extends Actor = Actor> extends Party<Self, St
   }
 
   sleep(duration: Duration, options: StepOptions = {}): Chain<Self> {
-    return this.step('sleep', typeof duration === 'object' ? '' : String(duration), options, async (activity) => {
-      await activity.sleep(this.actor.milliseconds(duration, 'sleep'));
-      return OK;
+    return this.step('sleep', typeof duration === 'object' ? '' : String(duration), options, (activity) => {
+      const milliseconds = this.actor.milliseconds(duration, 'sleep');
+      return milliseconds > 0 ? activity.sleep(milliseconds).then(ok) : OK;
     });
   }
 

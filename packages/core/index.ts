@@ -35,3 +35,5 @@ export * from './text.ts';
 export * from './variables.ts';
 export { WaitQueue } from './wait-queue.ts';
 export { writeWav } from './wav.ts';
+export * from './small.ts';
+export * from './eventually.ts';

@@ -2,6 +2,7 @@ import type { Clock } from './clock.ts';
 import { Counters } from './counters.ts';
 import type { Entry, JournalRecord, LogCategory, MessageEntry } from './entries.ts';
 import type { Ledger, Measure } from './ledger.ts';
+import { appended, NOTHING } from './small.ts';
 
 export const MAX_JOURNAL_ENTRIES = 20_000;
 export const MAX_JOURNAL_BYTES = 16 * 1024 * 1024;
@@ -24,8 +25,8 @@ export class Journal {
   readonly detailed: boolean;
   readonly started: number;
   readonly #clock: Clock;
-  readonly #entries: Entry[] = [];
-  readonly #recent: MessageEntry[] = [];
+  #entries: Entry[] | undefined;
+  #recent: readonly MessageEntry[] = NOTHING;
   #outputs: Map<string, Counters> | undefined;
   #bytes = 0;
   #samples = 0;
@@ -51,13 +52,14 @@ export class Journal {
   }
 
   add(entry: Entry): void {
-    if (entry.kind === 'message' && (this.detailed || this.ledger) && this.#recent.push(entry) > RECENT_MESSAGES)
-      this.#recent.shift();
+    if (entry.kind === 'message' && (this.detailed || this.ledger))
+      this.#recent = appended(this.#recent, entry, RECENT_MESSAGES);
     if (!this.detailed) return;
     const size = entry.kind === 'message' ? entry.bytes.length : 0;
     // What a party heard and what fuzzing found are entered last, and have a limit of their own.
     const isResult = entry.kind === 'media' || entry.kind === 'fuzz';
     const limit = isResult ? MAX_JOURNAL_ENTRIES + MAX_RESULT_ENTRIES : MAX_JOURNAL_ENTRIES;
+    this.#entries ??= [];
     if (this.#entries.length >= limit || this.#bytes + size > MAX_JOURNAL_BYTES) {
       this.#dropped += 1;
       return;
@@ -97,7 +99,7 @@ export class Journal {
 
   record(): JournalRecord {
     return {
-      entries: [...this.#entries],
+      entries: [...(this.#entries ?? [])],
       dropped: this.#dropped,
       outputs: Object.fromEntries([...(this.#outputs ?? [])].map(([step, counts]) => [step, counts.all()])),
       counters: this.counters.all(),

@@ -1,5 +1,6 @@
 import type { Cast } from './cast.ts';
 import { asError, UsageError } from './errors.ts';
+import type { Session } from './session.ts';
 import { Jump } from './step.ts';
 
 /** One party of a scenario and what it does. Made by `sip(...)`. */
@@ -25,22 +26,25 @@ export function scenario(name: string, channels: Readonly<Record<string, Channel
   return { name, channels };
 }
 
+async function runChannel(session: Session, name: string, { script }: Channel, party: unknown): Promise<void> {
+  session.journal.log(name, 'timeline', 'channel started');
+  try {
+    await script(party as never);
+  } catch (thrown) {
+    if (thrown instanceof Jump) return;
+    if (!session.stopped) session.fail(asError(thrown));
+    throw session.stopped;
+  } finally {
+    session.journal.log(name, 'timeline', 'channel ended');
+  }
+}
+
 /** Runs each channel's script on its party, in the order of the channels. The first failure stops the others. */
-export async function runChannels(cast: Cast, { channels }: Scenario, parties: readonly unknown[]): Promise<void> {
-  const { session } = cast;
-  await Promise.all(
-    Object.entries(channels).map(async ([name, { script }], index) => {
-      session.journal.log(name, 'timeline', 'channel started');
-      try {
-        await script(parties[index] as never);
-      } catch (thrown) {
-        if (thrown instanceof Jump) return;
-        if (!session.stopped) session.fail(asError(thrown));
-        throw session.stopped;
-      } finally {
-        session.journal.log(name, 'timeline', 'channel ended');
-      }
-    }),
+export function runChannels({ session }: Cast, { channels }: Scenario, parties: readonly unknown[]): Promise<void> {
+  const runs = Object.keys(channels).map((name, index) =>
+    runChannel(session, name, channels[name] as Channel, parties[index]),
   );
-  if (session.stopped) throw session.stopped;
+  return (runs.length === 1 ? (runs[0] as Promise<unknown>) : Promise.all(runs)).then(() => {
+    if (session.stopped) throw session.stopped;
+  });
 }

@@ -5,6 +5,7 @@ import { captureCallSite, pointAt, pointAtUnlessPointing, WarningFailure, type C
 import { Journal } from './journal.ts';
 import type { Ledger } from './ledger.ts';
 import { DEFAULT_SETTINGS, type Settings } from './settings.ts';
+import { appended, NOTHING, SmallSet } from './small.ts';
 
 export interface SessionOptions {
   readonly settings?: Settings;
@@ -19,6 +20,9 @@ export interface SessionOptions {
 }
 
 const MAX_FAILURES = 100;
+const ENDED = 'The test has ended.';
+/** Making an error costs as much as a step does, so sessions that keep no stacks share this one. */
+const ENDED_SOMEWHERE = new Error(ENDED);
 
 /** Something that a test has started and must see to its end. */
 export interface Unfinished {
@@ -34,11 +38,11 @@ export class Session {
   readonly random: () => number;
   readonly stacks: boolean;
   readonly journal: Journal;
-  readonly casts = new Set<Cast>();
+  readonly casts: SmallSet<Cast> = new SmallSet();
   /** Steps that nobody has awaited yet, or that are still running. */
-  readonly loose = new Set<Unfinished>();
+  readonly loose: SmallSet<Unfinished> = new SmallSet();
   /** Why the test fails. The first is its verdict. What comes of stopping it is left out. */
-  readonly failures = new Set<Error>();
+  readonly failures: SmallSet<Error> = new SmallSet();
   /** Cited by failures that have no rule of their own. */
   rule: string | undefined;
   /** Why no further step may start. */
@@ -47,7 +51,7 @@ export class Session {
   /** It was closed before its steps had ended, and not for a failure of theirs. */
   cutShort = false;
   #steps = 0;
-  readonly #handlers: Promise<unknown>[] = [];
+  #handlers: readonly Promise<unknown>[] = NOTHING;
 
   constructor(options: SessionOptions = {}) {
     this.settings = options.settings ?? DEFAULT_SETTINGS;
@@ -79,7 +83,7 @@ export class Session {
   stop(reason: Error): void {
     if (this.stopped) return;
     this.stopped = reason;
-    for (const cast of this.casts) for (const actor of cast.actors) actor.changed();
+    for (const cast of this.casts.items) for (const actor of cast.actors) actor.changed();
   }
 
   /** Holds work that is no step, such as opening parties, to a step's rules: it must be awaited, and it must not fail. */
@@ -102,7 +106,7 @@ export class Session {
 
   /** Makes teardown wait for an error handler. */
   awaitBeforeClose(handler: Promise<unknown>): void {
-    this.#handlers.push(handler);
+    this.#handlers = appended(this.#handlers, handler);
   }
 
   /**
@@ -113,16 +117,16 @@ export class Session {
     if (!cutShort && !this.stopped) this.#failLooseSteps();
     this.closed = true;
     this.cutShort = cutShort && !this.failed;
-    this.stop(new Error('The test has ended.'));
-    await Promise.allSettled(this.#handlers);
-    await Promise.all([...this.casts].map((cast) => cast.release()));
+    this.stop(this.stacks ? new Error(ENDED) : ENDED_SOMEWHERE);
+    if (this.#handlers.length > 0) await Promise.allSettled(this.#handlers);
+    for (const releasing of this.casts.items.map((cast) => cast.release())) await releasing;
     const warning = this.journal.firstWarning;
     if (warning !== undefined && this.settings.failOnWarning) this.markFailed(WarningFailure.about(warning));
-    return this.failures.values().next().value;
+    return this.failures.items[0];
   }
 
   #failLooseSteps(): void {
-    const [link] = this.loose;
+    const link = this.loose.items[0];
     if (!link) return;
     const problem = link.awaited ? 'was still running when the test ended' : 'was never awaited';
     this.markFailed(pointAt(link.site, new UsageError(`${link.title} ${problem}. Put await in front of it.`)));

@@ -3,9 +3,9 @@ import type { Actor } from './actor.ts';
 import type { Duration } from './duration.ts';
 import type { Resolution, StepEntry } from './entries.ts';
 import { asError, UsageError } from './errors.ts';
-import { captureCallSite, describeMiss, Miss, pointAt, StepFailure, type CallSite } from './failure.ts';
+import { describeMiss, Miss, pointAt, StepFailure } from './failure.ts';
+import type { Link, Work } from './link.ts';
 import { checkOptions, type OptionNames } from './options.ts';
-import type { Unfinished } from './session.ts';
 
 /** Options that every step takes. */
 export interface StepOptions {
@@ -46,49 +46,6 @@ export class Jump extends Error {
   }
 }
 
-/** One link of a chain. It stays in the session's `loose` set until it has been awaited and has ended. */
-export class Link {
-  readonly title: string;
-  readonly site: CallSite | undefined;
-  readonly promise: Promise<StepResult>;
-  awaited = false;
-  readonly #loose: Set<Unfinished>;
-  #planned: string[] | undefined;
-  #ended = false;
-
-  constructor(
-    actor: Actor,
-    name: string,
-    previous: Link | undefined,
-    run: (link: Link, before?: StepResult) => Promise<StepResult>,
-  ) {
-    this.title = `${actor.name}.${name}()`;
-    this.site = actor.session.stacks ? captureCallSite() : undefined;
-    this.#loose = actor.session.loose.add(this);
-    // Never at once: allow() and on() are called on the chain after this returns.
-    this.promise = (previous?.await() ?? Promise.resolve(undefined)).then((before) => run(this, before));
-    const end = (): void => {
-      this.#ended = true;
-      if (this.awaited) this.#loose.delete(this);
-    };
-    this.promise.then(end, end);
-  }
-
-  await(): Promise<StepResult> {
-    this.awaited = true;
-    if (this.#ended) this.#loose.delete(this);
-    return this.promise;
-  }
-
-  plan(outputs: readonly string[]): void {
-    (this.#planned ??= []).push(...outputs);
-  }
-
-  plans(output: string): boolean {
-    return this.#planned?.includes(output) ?? false;
-  }
-}
-
 export interface StepDefinition<Options extends StepOptions> {
   readonly name: string;
   readonly detail: string;
@@ -102,6 +59,7 @@ export interface StepDefinition<Options extends StepOptions> {
 function withDefaults<Options extends StepOptions>(actor: Actor, { name, options }: StepDefinition<Options>): Options {
   const defaults = actor.session.settings.functions[name] as StepOptions | undefined;
   if (!defaults) return options;
+  if (Object.keys(options).length === 0) return defaults as Options;
   const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
   return { ...options, ...defaults, ...given, resolve: { ...defaults.resolve, ...options.resolve } };
 }
@@ -109,10 +67,9 @@ function withDefaults<Options extends StepOptions>(actor: Actor, { name, options
 const RESOLUTIONS: readonly unknown[] = ['SUCCESS', 'WARNING', 'FAILED'];
 
 function resolutionOf(actor: Actor, options: StepOptions, output: string): Resolution {
-  for (const table of [options.resolve, actor.session.settings.outputs]) {
-    if (table && Object.hasOwn(table, output)) return table[output] ?? 'SUCCESS';
-  }
-  return 'SUCCESS';
+  const { resolve } = options;
+  const table = resolve && Object.hasOwn(resolve, output) ? resolve : actor.session.settings.outputs;
+  return (Object.hasOwn(table, output) && table[output]) || 'SUCCESS';
 }
 
 function checkResolutions({ resolve }: StepOptions): void {
@@ -121,55 +78,43 @@ function checkResolutions({ resolve }: StepOptions): void {
 }
 
 /** One run of a step: its delay, its body, and the verdict on its output. */
-export class StepRun<Options extends StepOptions> {
+export class StepRun<Options extends StepOptions> implements Work {
   readonly #actor: Actor;
-  readonly #link: Link;
   readonly #scope: Scope;
   readonly #definition: StepDefinition<Options>;
-  readonly #options: Options;
-  readonly #entry: StepEntry;
+  #link!: Link;
+  #options!: Options;
+  /** Only a journal that keeps steps has one. */
+  #entry: StepEntry | undefined;
 
-  constructor(actor: Actor, link: Link, scope: Scope, definition: StepDefinition<Options>) {
-    const { session } = actor;
-    const { name, detail } = definition;
+  constructor(actor: Actor, scope: Scope, definition: StepDefinition<Options>) {
     this.#actor = actor;
-    this.#link = link;
     this.#scope = scope;
     this.#definition = definition;
-    this.#options = withDefaults(actor, definition);
-    const id = session.nextStepId();
-    this.#entry = {
-      kind: 'step',
-      id,
-      parent: scope.parent,
-      party: actor.name,
-      name,
-      detail,
-      time: session.clock.now(),
-    };
   }
 
-  async run(): Promise<StepResult> {
+  async run(link: Link): Promise<StepResult> {
     const actor = this.#actor;
     const { session } = actor;
-    const { outlivesFailure } = this.#scope;
-    const options = this.#options;
-    const waiting = new Activity(actor, 0, outlivesFailure);
-    waiting.throwIfStopped();
-    session.journal.add(this.#entry);
-    actor.lastSite = this.#link.site;
+    const { outlivesFailure, parent } = this.#scope;
+    const { name, detail, known, options: given } = this.#definition;
+    const options = withDefaults(actor, this.#definition);
+    const id = session.nextStepId();
+    this.#link = link;
+    this.#options = options;
+    actor.throwIfStopped(outlivesFailure);
+    if (session.journal.detailed) {
+      this.#entry = { kind: 'step', id, parent, party: actor.name, name, detail, time: session.clock.now() };
+      session.journal.add(this.#entry);
+    }
+    actor.lastSite = link.site;
     try {
-      const { name, known, options: given } = this.#definition;
       if (known) checkOptions(name, given, known);
       checkResolutions(options);
       const delay = actor.milliseconds(options.delay ?? session.settings.delay, 'delay');
-      if (delay > 0) await waiting.sleep(delay);
+      if (delay > 0) await new Activity(actor, 0, outlivesFailure).sleep(delay);
       const timeout = actor.milliseconds(options.timeout ?? session.settings.timeout, 'timeout');
-      const result = await this.#definition.body(
-        new Activity(actor, timeout, outlivesFailure),
-        options,
-        this.#entry.id,
-      );
+      const result = await this.#definition.body(new Activity(actor, timeout, outlivesFailure), options, id);
       this.#record(result.output, undefined);
       return result;
     } catch (thrown) {
@@ -179,7 +124,7 @@ export class StepRun<Options extends StepOptions> {
 
   async #caught(thrown: unknown): Promise<StepResult> {
     const { session, stopped } = this.#actor;
-    this.#entry.end = session.clock.now();
+    this.#note({ end: session.clock.now() });
     if (thrown === session.stopped || thrown === stopped) throw thrown;
     if (thrown instanceof Jump) {
       this.#record('OK', undefined);
@@ -194,16 +139,20 @@ export class StepRun<Options extends StepOptions> {
     const error = thrown instanceof Miss ? this.#failure(miss) : asError(thrown);
     if (error instanceof UsageError) pointAt(this.#link.site, error);
     this.#end(miss.output);
-    this.#entry.failure = error.message;
+    this.#note({ failure: error.message });
     await this.#stopTheTest(error);
     throw error;
+  }
+
+  #note(news: Partial<StepEntry>): void {
+    if (this.#entry) Object.assign(this.#entry, news);
   }
 
   #end(output: string): Resolution {
     const { session } = this.#actor;
     const resolution = resolutionOf(this.#actor, this.#options, output);
-    Object.assign(this.#entry, { end: session.clock.now(), output, resolution });
-    session.journal.countOutput(this.#entry.name, output);
+    if (this.#entry) this.#note({ end: session.clock.now(), output, resolution });
+    session.journal.countOutput(this.#definition.name, output);
     return resolution;
   }
 
@@ -211,16 +160,21 @@ export class StepRun<Options extends StepOptions> {
     const resolution = this.#end(output);
     if (resolution === 'SUCCESS') return;
     if (resolution === 'WARNING') {
-      return this.#actor.warn(`${this.#entry.name} ended on ${output}${miss ? `: ${miss.reason}` : ''}`);
+      return this.#actor.warn(`${this.#definition.name} ended on ${output}${miss ? `: ${miss.reason}` : ''}`);
     }
     const error = this.#failure(miss ?? new Miss(output, 'this output resolves to FAILED'));
-    this.#entry.failure = error.message;
+    this.#note({ failure: error.message });
     this.#actor.session.markFailed(error);
   }
 
   #failure(miss: Miss): StepFailure {
     const { session, name } = this.#actor;
-    const text = describeMiss(`${name} ${this.#entry.name}`, miss, this.#options.rule ?? session.rule, session.journal);
+    const text = describeMiss(
+      `${name} ${this.#definition.name}`,
+      miss,
+      this.#options.rule ?? session.rule,
+      session.journal,
+    );
     return pointAt(this.#link.site, new StepFailure(text));
   }
 

@@ -18,19 +18,22 @@ function bare(name: string): string {
   return name.startsWith('$') ? name.slice(1) : name;
 }
 
+interface VariableOwner {
+  predefinedVariables(): Readonly<Record<string, Value>>;
+}
+
 /** One party's variables. Those that begin with `VOIP_` are predefined and read-only. */
 export class Variables {
-  readonly #values = new Map<string, Value>();
-  readonly #predefined: () => Readonly<Record<string, Value>>;
-  readonly #lookup = (name: string): Value | undefined => this.get(name);
+  readonly #owner: VariableOwner;
+  #values: Map<string, Value> | undefined;
 
-  constructor(predefined: () => Readonly<Record<string, Value>>) {
-    this.#predefined = predefined;
+  constructor(owner: VariableOwner) {
+    this.#owner = owner;
   }
 
   get(name: string): Value | undefined {
     const key = bare(name);
-    return key.startsWith(PREDEFINED_PREFIX) ? this.#predefined()[key] : this.#values.get(key);
+    return key.startsWith(PREDEFINED_PREFIX) ? this.#owner.predefinedVariables()[key] : this.#values?.get(key);
   }
 
   set(name: string, value: Value): void {
@@ -39,15 +42,15 @@ export class Variables {
     if (key.startsWith(PREDEFINED_PREFIX)) {
       throw new UsageError(`$${key} cannot be set: names that begin with ${PREDEFINED_PREFIX} are read-only.`);
     }
-    this.#values.set(key, value);
+    (this.#values ??= new Map()).set(key, value);
   }
 
   all(): [string, Value][] {
-    return [...Object.entries(this.#predefined()), ...this.#values];
+    return [...Object.entries(this.#owner.predefinedVariables()), ...(this.#values ?? [])];
   }
 
   evaluate(expression: string): Value {
-    return evaluate(expression, this.#lookup);
+    return evaluate(expression, (name) => this.get(name));
   }
 
   /** The same variables, but for one that has another value in a certain place. */
@@ -68,6 +71,6 @@ export class Variables {
   }
 
   interpolate(text: string, options?: Parameters<typeof interpolate>[2]): string {
-    return interpolate(text, this.#lookup, options);
+    return interpolate(text, (name) => this.get(name), options);
   }
 }

@@ -5,7 +5,7 @@ import { messageWith } from '../testing/messages.ts';
 import { Conditions } from './conditions.ts';
 
 function differences(template, body, parts) {
-  const judge = { variables: new Variables(() => ({})), masker: new Masker([]) };
+  const judge = { variables: new Variables({ predefinedVariables: () => ({}) }), masker: new Masker([]) };
   return new Conditions(template, judge).differences(messageWith(body, parts)).join('; ');
 }
 

@@ -14,7 +14,7 @@ const PARTS = {
 };
 
 function extracted(rule, body = JSON_BODY) {
-  const variables = new Variables(() => ({}));
+  const variables = new Variables({ predefinedVariables: () => ({}) });
   try {
     extractor({ v: rule }, variables)(messageWith(body, PARTS));
   } catch (thrown) {
