@@ -1,4 +1,8 @@
 import {
+  appended,
+  NOTHING,
+  SmallMap,
+  SmallSet,
   Miss,
   plainEntry,
   UsageError,
@@ -6,6 +10,7 @@ import {
   type Activity,
   type Address,
   type Cast,
+  type Eventually,
   type Retransmitter,
   type SipSettings,
   type Value,
@@ -16,7 +21,7 @@ import type { Impairment } from '#net';
 import type { OfferAnswer } from '#sdp';
 import { formatUri, type SipMessage } from '../message/index.ts';
 import { answerUnasked } from '../procedures/autopilot.ts';
-import { answerLeftovers, endCalls, reportUnheardErrors, signOff } from '../procedures/teardown.ts';
+import { answerLeftovers, endCalls, isOver, reportUnheardErrors, signOff } from '../procedures/teardown.ts';
 import type { ServerTransaction } from '../transaction/server.ts';
 import type { Receiver, Transaction } from '../transaction/stack.ts';
 import type { Timers } from '../transaction/timers.ts';
@@ -31,16 +36,13 @@ import type { AgentHost, Place } from './host.ts';
 import { Legs } from './legs.ts';
 import type { SipAccount } from './network.ts';
 import { receiveLoose, receiveRequest } from './receive.ts';
+import { counterOf } from './counter-names.ts';
 import { Rung } from './rung.ts';
 import { Stopwatch } from './stopwatch.ts';
 import { turnTo } from './track.ts';
 
 /** How far back a wait, an ACK or a response can refer. */
 const HISTORY = 64;
-
-function remember<Item>(history: Item[], item: Item): void {
-  if (history.push(item) > HISTORY) history.shift();
-}
 
 function isAutomatic({ automatic }: Received): boolean {
   return automatic === true;
@@ -80,12 +82,12 @@ export class SipAgent extends MediaActor implements Receiver {
   readonly arrivals: Arrivals = new Arrivals();
   readonly inbox: WaitQueue<Received>;
   /** Requests that have no final response yet. */
-  readonly unanswered = new Set<Received>();
+  readonly unanswered: SmallSet<Received> = new SmallSet();
   /** The latest requests that message-level steps sent, and the latest messages that waits took. */
-  readonly sentByHand: Sent[] = [];
-  readonly matched: Received[] = [];
+  sentByHand: readonly Sent[] = NOTHING;
+  matched: readonly Received[] = NOTHING;
   /** The latest repeats by method or status, which a wait can keep running. */
-  readonly repeats = new Map<string, Retransmitter>();
+  readonly repeats: SmallMap<Retransmitter> = new SmallMap();
   /** Where a message-level request goes when it names no target. */
   currentDialog: Dialog | undefined;
   lastDigest: DigestClient | undefined;
@@ -96,10 +98,10 @@ export class SipAgent extends MediaActor implements Receiver {
   /** The last response that went to a procedure instead of the queue. */
   lastHandled: Received | undefined;
   /** The latest INVITEs that the test has given a final response itself. */
-  readonly answeredByHand: Received[] = [];
+  answeredByHand: readonly Received[] = NOTHING;
   #mediaPorts: MediaPorts | undefined;
   /** Of a stand-in, which leaves them before they end. */
-  #transactions: Transaction[] = [];
+  #transactions: readonly Transaction[] = NOTHING;
 
   constructor(name: string, cast: Cast, host: AgentHost, account: SipAccount, traits: Traits = {}) {
     super(name, cast);
@@ -139,8 +141,11 @@ export class SipAgent extends MediaActor implements Receiver {
   }
 
   get calls(): CallState[] {
+    const legs = this.legs.all;
+    const only = legs.length === 1 ? legs[0]?.call : undefined;
+    if (only) return [only];
     const calls: CallState[] = [];
-    for (const { call } of this.legs.all) if (call) calls.push(call);
+    for (const { call } of legs) if (call) calls.push(call);
     return calls;
   }
 
@@ -158,7 +163,7 @@ export class SipAgent extends MediaActor implements Receiver {
     return { address: this.host.advertised, contact: this.contact };
   }
 
-  hopsTo(place: Place): Promise<Hop[]> {
+  hopsTo(place: Place): Eventually<readonly Hop[]> {
     return this.host.hopsTo(place);
   }
 
@@ -183,11 +188,11 @@ export class SipAgent extends MediaActor implements Receiver {
   }
 
   rememberSent(sent: Sent): void {
-    remember(this.sentByHand, sent);
+    this.sentByHand = appended(this.sentByHand, sent, HISTORY);
   }
 
   rememberAnswered(invite: Received): void {
-    remember(this.answeredByHand, invite);
+    this.answeredByHand = appended(this.answeredByHand, invite, HISTORY);
   }
 
   /** Takes the oldest fitting message from the queue. */
@@ -196,10 +201,10 @@ export class SipAgent extends MediaActor implements Receiver {
     if (!received) return undefined;
     received.taken = true;
     if (received.leg?.call?.received === received) turnTo(this, received.leg.call);
-    remember(this.matched, received);
+    this.matched = appended(this.matched, received, HISTORY);
     this.lastMatched = received.message;
     this.currentDialog = received.dialog ?? this.currentDialog;
-    this.log('matched', received.message.summary);
+    if (this.session.journal.detailed) this.log('matched', received.message.summary);
     return received;
   }
 
@@ -221,12 +226,7 @@ export class SipAgent extends MediaActor implements Receiver {
 
   record(direction: 'sent' | 'received', message: SipMessage, flow: Flow, retransmission: boolean): void {
     const { journal, clock } = this.session;
-    const kind = message.isResponse ? String(message.status) : message.method;
-    this.count(
-      retransmission
-        ? `sip.retransmissions.${direction}`
-        : `sip.${direction}.${/^\w{1,20}$/.test(kind) ? kind : 'other'}`,
-    );
+    this.count(counterOf(direction, message, retransmission));
     if (direction === 'received') {
       this.lastReceivedFlow = flow;
       this.arrivals.add(message, clock.now());
@@ -243,7 +243,9 @@ export class SipAgent extends MediaActor implements Receiver {
   }
 
   onTransaction(transaction: Transaction): void {
-    if (!this.traits.principal || this.#transactions.push(transaction) % HISTORY > 0) return;
+    if (!this.traits.principal) return;
+    this.#transactions = appended(this.#transactions, transaction);
+    if (this.#transactions.length % HISTORY > 0) return;
     this.#transactions = this.#transactions.filter(({ state }) => state !== 'terminated');
   }
 
@@ -271,6 +273,10 @@ export class SipAgent extends MediaActor implements Receiver {
     answerLeftovers(this);
   }
 
+  override get isTidy(): boolean {
+    return this.bindings.all.length === 0 && this.legs.all.every(isOver);
+  }
+
   override endCalls(activity: Activity): Promise<void> {
     return endCalls(this, activity);
   }
@@ -282,15 +288,12 @@ export class SipAgent extends MediaActor implements Receiver {
   override async close(): Promise<void> {
     this.bindings.refresh?.cancel();
     for (const repeats of this.repeats.values()) repeats.cancel();
-    for (const leg of this.legs.all) for (const { timer } of leg.subscriptions) timer?.cancel();
-    for (const dialog of this.legs.dialogs) {
-      dialog.endSession();
-      for (const { repeats } of dialog.awaitingAck) repeats?.cancel();
-    }
+    for (const leg of this.legs.all) leg.cancelTimers();
     this.stopwatch?.settleSessions(this.calls);
     if (this.traits.principal) this.#stepDown();
-    if (this.traits.media !== false) await super.close();
-    if (this.#mediaPorts) await this.#mediaPorts.close();
+    if (this.traits.portOwner) return;
+    await super.close();
+    await this.#mediaPorts?.close();
     if (!this.traits.principal) await this.host.leave(this.contactUser);
   }
 
@@ -315,7 +318,7 @@ export class SipAgent extends MediaActor implements Receiver {
       throw new UsageError(`Signalling over ${transport.toUpperCase()} can be delayed, but not lost or reordered.`);
   }
 
-  protected override predefinedVariables(): Record<string, Value> {
+  override predefinedVariables(): Record<string, Value> {
     const { advertised, domain, transport } = this.host;
     const { mediaPorts } = this;
     return {

@@ -1,4 +1,4 @@
-import { UsageError } from '#core';
+import { appended, NOTHING, UsageError } from '#core';
 import type { SipMessage } from '../message/index.ts';
 
 /** How many messages back a retransmission can be traced. */
@@ -23,10 +23,10 @@ function identity({ isRequest, status, method, callId, cseq, to, via }: SipMessa
 
 /** When a party's latest messages came, with the repeats that its transactions absorb. */
 export class Arrivals {
-  readonly #latest: Arrival[] = [];
+  #latest: readonly Arrival[] = NOTHING;
 
   add(message: SipMessage, time: number): void {
-    if (this.#latest.push({ message, time }) > MAX_ARRIVALS) this.#latest.shift();
+    this.#latest = appended(this.#latest, { message, time }, MAX_ARRIVALS);
   }
 
   /** The oldest later copy of `original` that has not been taken yet. */

@@ -1,4 +1,4 @@
-import type { Timer } from '#core';
+import { appended, NOTHING, type Timer } from '#core';
 import { parseNameAddress, sameUri, type SipMessage } from '../message/index.ts';
 import type { Leg } from './dialog.ts';
 import { isSuccess, type Sent } from './exchanges.ts';
@@ -27,7 +27,7 @@ export class Bindings {
   /** One Call-ID for all registrations (RFC 3261 §10.2). */
   leg: Leg | undefined;
   refresh: Timer | undefined;
-  #all: Binding[] = [];
+  #all: readonly Binding[] = NOTHING;
 
   get all(): readonly Binding[] {
     return this.#all;
@@ -38,7 +38,8 @@ export class Bindings {
     if (address === undefined) return;
     for (const contact of contactsOf(request)) {
       if (contact === '*' || expiryOf(request, contact) === 0) continue;
-      if (!this.#all.some((binding) => names(request, contact, binding))) this.#all.push({ address, contact, options });
+      if (!this.#all.some((binding) => names(request, contact, binding)))
+        this.#all = appended(this.#all, { address, contact, options });
     }
   }
 

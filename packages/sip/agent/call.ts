@@ -1,5 +1,7 @@
-import type { Miss } from '#core';
+import { NOTHING, type Miss } from '#core';
 import type { SipMessage } from '../message/index.ts';
+import type { Concluded } from '../procedures/exchange.ts';
+import { CallView } from './call-view.ts';
 import type { Dialog, Leg } from './dialog.ts';
 import type { Received, Sent } from './exchanges.ts';
 import type { Lap } from './stopwatch.ts';
@@ -40,9 +42,11 @@ export class CallState {
   /** A procedure looks after it, so requests in it are answered unasked. */
   managed = false;
   /** Methods that are left to the test all the same. */
-  manual: readonly string[] = [];
+  manual: readonly string[] = NOTHING;
   /** A procedure is still sending INVITEs for it. */
   dialing = false;
+  /** How the last of them ended. */
+  outcome: Concluded | undefined;
   /** Why dialing failed, where no response says so. */
   miss: Miss | undefined;
   /** A step has ended on that. */
@@ -77,39 +81,6 @@ export class CallState {
   }
 
   get view(): Call {
-    return (this.#view ??= viewOf(this));
+    return (this.#view ??= new CallView(this));
   }
-}
-
-function viewOf(call: CallState): Call {
-  const media = (): Dialog['media'] => (call.state === 'connected' ? call.dialog?.media : undefined);
-  return {
-    id: call.id,
-    direction: call.received ? 'incoming' : 'outgoing',
-    remoteUri: (call.received ? call.invite.from : call.invite.to)?.uri ?? '',
-    get localTag(): string | undefined {
-      return call.dialog?.localTag;
-    },
-    get remoteTag(): string | undefined {
-      return call.dialog?.remoteTag;
-    },
-    get state(): Call['state'] {
-      return call.state;
-    },
-    get endedBy(): Call['endedBy'] {
-      return call.endedBy;
-    },
-    get invite(): SipMessage {
-      return call.invite;
-    },
-    get holding(): boolean {
-      return media()?.localHold ?? false;
-    },
-    get held(): boolean {
-      return media()?.remoteHold ?? false;
-    },
-    get codec(): string | undefined {
-      return call.dialog?.media?.negotiated?.codec.name;
-    },
-  };
 }

@@ -1,4 +1,4 @@
-import type { Retransmitter, Timer } from '#core';
+import { appended, NOTHING, type Retransmitter, type Timer } from '#core';
 import type { DigestClient } from '#digest';
 import type { OfferAnswer } from '#sdp';
 import type { SipMessage } from '../message/index.ts';
@@ -14,8 +14,8 @@ import type { Subscription } from './subscription.ts';
 export class Leg {
   callId: string;
   localTag: string;
-  readonly dialogs: Dialog[] = [];
-  readonly subscriptions: Subscription[] = [];
+  dialogs: readonly Dialog[] = NOTHING;
+  subscriptions: readonly Subscription[] = NOTHING;
   /** The last CSeq number that we sent. */
   sequence = 0;
   /** Credentials belong to a Call-ID (RFC 3261 §22.3). */
@@ -38,6 +38,14 @@ export class Leg {
   get live(): boolean {
     if (this.publication) return true;
     return (this.call !== undefined && this.call.state !== 'ended') || this.subscriptions.some(({ ended }) => !ended);
+  }
+
+  cancelTimers(): void {
+    for (const { timer } of this.subscriptions) timer?.cancel();
+    for (const dialog of this.dialogs) {
+      dialog.endSession();
+      for (const { repeats } of dialog.awaitingAck) repeats?.cancel();
+    }
   }
 }
 
@@ -80,41 +88,39 @@ export class Dialog {
   /** Our INVITE whose 2xx we have yet to acknowledge. */
   owesAck: Sent | undefined;
   /** Several, since a re-INVITE may overtake the ACK of the INVITE before it. */
-  ourAcks: readonly { readonly message: SipMessage; readonly flow: Flow }[] = [];
-  awaitingAck: readonly Unacknowledged[] = [];
+  ourAcks: readonly { readonly message: SipMessage; readonly flow: Flow }[] = NOTHING;
+  awaitingAck: readonly Unacknowledged[] = NOTHING;
   awaitingPrack: Unacknowledged | undefined;
   peerAllowsUpdate = false;
   /** The largest Min-SE that has come inside the dialog. */
   leastInterval: number | undefined;
   sessionTimer: { readonly interval: number; readonly weRefresh: boolean; readonly timer: Timer } | undefined;
 
-  constructor(
-    leg: Leg,
-    sides: { local: SipMessage['from']; remote: SipMessage['from'] },
-    values: [string, string],
-    peer: SipMessage,
-  ) {
+  private constructor(leg: Leg, request: SipMessage, response: SipMessage, weAsked: boolean) {
+    const from = request.header('From') ?? '';
+    const to = response.header('To') ?? '';
+    const remote = weAsked ? response.to : request.from;
+    const peer = weAsked ? response : request;
     this.leg = leg;
-    this.localTag = sides.local?.tag ?? '';
-    this.remoteTag = sides.remote?.tag ?? '';
-    [this.local, this.remote] = values;
-    this.target = peer.contacts[0]?.uri ?? sides.remote?.uri ?? '';
+    this.localTag = (weAsked ? request.from : response.to)?.tag ?? '';
+    this.remoteTag = remote?.tag ?? '';
+    this.local = weAsked ? from : to;
+    this.remote = weAsked ? to : from;
+    this.target = peer.contacts[0]?.uri ?? remote?.uri ?? '';
     this.routes = routeSetOf(peer);
-    leg.dialogs.push(this);
+    leg.dialogs = appended(leg.dialogs, this);
   }
 
   /** RFC 3261 §12.1.2: the dialog that a response to our request makes. */
   static asCaller(leg: Leg, request: SipMessage, response: SipMessage): Dialog {
-    const values: [string, string] = [request.header('From') ?? '', response.header('To') ?? ''];
-    const dialog = new Dialog(leg, { local: request.from, remote: response.to }, values, response);
+    const dialog = new Dialog(leg, request, response, true);
     dialog.media = leg.media?.fork();
     return dialog;
   }
 
   /** RFC 3261 §12.1.1: the dialog that our response makes. A NOTIFY, which has both tags, stands for both messages. */
   static asCallee(leg: Leg, request: SipMessage, response: SipMessage): Dialog {
-    const values: [string, string] = [response.header('To') ?? '', request.header('From') ?? ''];
-    const dialog = new Dialog(leg, { local: response.to, remote: request.from }, values, request);
+    const dialog = new Dialog(leg, request, response, false);
     dialog.remoteSequence = request.cseq?.number;
     dialog.media = leg.media;
     return dialog;
@@ -128,6 +134,7 @@ export class Dialog {
 
   /** A second 2xx to the same INVITE takes the place of the first. */
   awaitAck(waiting: Unacknowledged): void {
+    if (this.awaitingAck.length === 0) return void (this.awaitingAck = [waiting]);
     const kept = [...this.awaitingAck.filter(({ request }) => request !== waiting.request), waiting].slice(
       -REMEMBERED_ACKS,
     );
@@ -148,7 +155,8 @@ export class Dialog {
 }
 
 /** Reversed at the caller, in order at the callee. */
-export function routeSetOf(peer: SipMessage): string[] {
+export function routeSetOf(peer: SipMessage): readonly string[] {
   const recorded = peer.headers('Record-Route');
+  if (recorded.length === 0) return NOTHING;
   return peer.isResponse ? recorded.toReversed() : recorded;
 }

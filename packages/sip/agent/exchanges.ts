@@ -36,7 +36,7 @@ export interface Sent {
   /** The test has repeated the request, and so is shown the repeated response. */
   expectsRepeat?: boolean;
   /** Resolves when a procedure's ACK for the 2xx has left. */
-  acknowledged?: Promise<void>;
+  acknowledged?: Promise<unknown>;
 }
 
 /** A message that has arrived, with where it belongs. */

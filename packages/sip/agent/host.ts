@@ -5,6 +5,7 @@ import {
   UsageError,
   type Address,
   type Clock,
+  type Eventually,
   type Problem,
   type SipSettings,
   type Transport,
@@ -20,6 +21,7 @@ import { domainOf, type SipNetwork } from './network.ts';
 import { discover, type Discovery } from './stun.ts';
 import { addresseesOf, type Switchboard } from './switchboard.ts';
 
+const REMEMBERED_PLACES = 256;
 const WILDCARDS = new Set(['0.0.0.0', '::']);
 
 export interface Place {
@@ -87,6 +89,8 @@ export class SipHost implements StackOwner {
   readonly #disableTcp: boolean;
   /** By the user part of their Contact. */
   readonly #agents = new Map<string, SipAgent>();
+  /** The ways to IP addresses, for which nothing is looked up and nothing can change. */
+  readonly #fixedHops = new Map<string, readonly Hop[]>();
   #advertisedHost: string;
   #discovery: Discovery | undefined;
 
@@ -135,9 +139,17 @@ export class SipHost implements StackOwner {
     return this.#agents.values().next().value;
   }
 
-  async hopsTo(place: Place): Promise<Hop[]> {
+  hopsTo(place: Place): Eventually<readonly Hop[]> {
+    const key = `${place.host} ${place.port} ${place.transport} ${place.secure}`;
+    return this.#fixedHops.get(key) ?? this.#locate(place, key);
+  }
+
+  async #locate(place: Place, key: string): Promise<readonly Hop[]> {
     try {
-      return await hopsTo(place, this.network, this.#disableTcp, this.stack.sockets.local.host);
+      const hops = await hopsTo(place, this.network, this.#disableTcp, this.stack.sockets.local.host);
+      if (this.#fixedHops.size === REMEMBERED_PLACES) this.#fixedHops.clear();
+      if (isIP(place.host)) this.#fixedHops.set(key, hops);
+      return hops;
     } catch (error) {
       throw new Miss('Transport Failure', messageOf(error));
     }

@@ -4,6 +4,7 @@ import type { SipAgent } from './agent.ts';
 import { isSuccess, type Received } from './exchanges.ts';
 
 function judgeProblems(agent: SipAgent, message: SipMessage, problems: readonly Problem[], lenient: boolean): void {
+  if (problems.length === 0) return;
   const fails = ({ severity }: Problem): boolean =>
     !lenient && (severity === 'error' || agent.settings.warningsAsErrors);
   const [first, ...more] = problems.filter(fails);
@@ -20,26 +21,24 @@ function judgeProblems(agent: SipAgent, message: SipMessage, problems: readonly 
   for (const { message: text, rule } of problems) agent.warn(`${message.summary}: ${text} (${rule})`);
 }
 
-/** How a response fails to repeat the identity of its request. */
-function mismatches(request: SipMessage, response: SipMessage): Problem[] {
-  const pairs = [
-    ['Call-ID', request.callId, response.callId],
-    ['CSeq number', request.cseq?.number, response.cseq?.number],
-    ['From tag', request.from?.tag, response.from?.tag],
-    ['To tag', request.to?.tag, response.to?.tag],
-  ] as const;
-  const problems = pairs
-    .filter(([, ours, theirs]) => ours !== undefined && ours !== theirs)
-    .map(([name]): Problem => ({
-      severity: 'error',
-      message: `its ${name} is not that of our request`,
-      rule: 'RFC 3261 §8.2.6.2',
-    }));
-  if (response.headers('Via').length <= request.headers('Via').length) return problems;
-  return [
-    ...problems,
-    { severity: 'error', message: 'it has more Via values than our request had', rule: 'RFC 3261 §8.1.3.3' },
-  ];
+function differing<Value>(name: string, ours: Value | undefined, theirs: Value | undefined, problems: Problem[]): void {
+  if (ours === undefined || ours === theirs) return;
+  problems.push({ severity: 'error', message: `its ${name} is not that of our request`, rule: 'RFC 3261 §8.2.6.2' });
+}
+
+/** Adds how a response fails to repeat the identity of its request. */
+function addMismatches(request: SipMessage, response: SipMessage, problems: Problem[]): void {
+  differing('Call-ID', request.callId, response.callId, problems);
+  differing('CSeq number', request.cseq?.number, response.cseq?.number, problems);
+  differing('From tag', request.from?.tag, response.from?.tag, problems);
+  differing('To tag', request.to?.tag, response.to?.tag, problems);
+  const vias = response.headers('Via').length;
+  if (vias <= 1 || vias <= request.headers('Via').length) return;
+  problems.push({
+    severity: 'error',
+    message: 'it has more Via values than our request had',
+    rule: 'RFC 3261 §8.1.3.3',
+  });
 }
 
 /** Judges a fault that only the state of the call shows. */
@@ -71,7 +70,7 @@ export function judge(
     message.problems.length > 0 &&
     request.problems.some(({ severity }) => severity === 'error');
   const problems = excused ? [] : message.problems.filter((problem) => !isOurOwn(agent, message, problem));
-  if (request?.via && !excused) problems.push(...mismatches(request, message));
+  if (request?.via && !excused) addMismatches(request, message, problems);
   judgeProblems(agent, message, problems, lenient);
 }
 
@@ -113,7 +112,8 @@ export function applySdp(agent: SipAgent, received: Received, lenient: boolean =
   if (dialog && isReliable(message)) dialog.describedReliably = message.cseq?.number;
   const problems = media.received(sdp);
   const agreed = media.state === 'stable' ? media.negotiated : undefined;
-  if (agreed) agent.log('media', `${agreed.codec.name} ${agreed.direction} with ${formatAddress(agreed.remote)}`);
+  if (agreed && agent.session.journal.detailed)
+    agent.log('media', `${agreed.codec.name} ${agreed.direction} with ${formatAddress(agreed.remote)}`);
   judgeProblems(agent, message, problems, lenient);
   if (media.state === 'stable' && !agreed)
     agent.warn(`the answer in the ${message.summary} leaves the call with no audio`);

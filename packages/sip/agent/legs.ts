@@ -1,3 +1,4 @@
+import { NOTHING, SmallMap } from '#core';
 import type { SipMessage } from '../message/index.ts';
 import { randomToken } from '../transaction/identifiers.ts';
 import { Leg, type Dialog } from './dialog.ts';
@@ -8,8 +9,6 @@ export const REMEMBERED_CALL_IDS = 1000;
 /** And so within one Call-ID, which a device may use for every keep-alive. */
 const LEGS_PER_CALL_ID = 16;
 
-const NONE: readonly Leg[] = [];
-
 /** Is told which Call-IDs a party has. */
 export interface CallIdListener {
   onCallId(callId: string, isKnown: boolean): void;
@@ -17,9 +16,9 @@ export interface CallIdListener {
 
 /** A party's legs, oldest first. */
 export class Legs {
-  readonly #byCallId = new Map<string, readonly Leg[]>();
+  readonly #byCallId = new SmallMap<readonly Leg[]>();
   readonly #listener: CallIdListener | undefined;
-  #all: readonly Leg[] | undefined = NONE;
+  #all: readonly Leg[] | undefined = NOTHING;
 
   constructor(listener?: CallIdListener) {
     this.#listener = listener;
@@ -38,7 +37,7 @@ export class Legs {
   }
 
   withCallId(callId: string | undefined): readonly Leg[] {
-    return this.#byCallId.get(callId ?? '') ?? NONE;
+    return this.#byCallId.get(callId ?? '') ?? NOTHING;
   }
 
   find(callId: string | undefined, localTag: string | undefined): Leg | undefined {
@@ -87,7 +86,8 @@ export class Legs {
   }
 
   #set(callId: string, legs: readonly Leg[]): void {
-    this.#all = this.#byCallId.set(callId, legs).size === 1 ? legs : undefined;
+    this.#byCallId.set(callId, legs);
+    this.#all = this.#byCallId.size === 1 ? legs : undefined;
     this.#listener?.onCallId(callId, true);
   }
 
@@ -99,8 +99,8 @@ export class Legs {
 
   #forgetOne(): void {
     if (this.#byCallId.size < REMEMBERED_CALL_IDS) return;
-    for (const [callId, legs] of this.#byCallId) {
-      if (!legs.some((leg) => leg.live)) return this.#forget(callId);
+    for (const callId of this.callIds) {
+      if (!this.withCallId(callId).some((leg) => leg.live)) return this.#forget(callId);
     }
   }
 }

@@ -1,4 +1,6 @@
 import {
+  amended,
+  type Eventually,
   formatAddress,
   isExpression,
   messageOf,
@@ -84,7 +86,13 @@ export function chosenTransport(agent: SipAgent, { transport }: RoutingOptions):
 }
 
 /** Tries each place in turn until a connection stands (RFC 3263 §4.3). */
-export async function connectTo(agent: SipAgent, activity: Activity, hops: readonly Hop[]): Promise<Route> {
+export function connectTo(agent: SipAgent, activity: Activity, hops: readonly Hop[]): Eventually<Route> {
+  const first = hops[0];
+  const flow = first && agent.host.stack.sockets.openFlowTo(first);
+  return flow ? { flow, hopsLeft: hops.length - 1 } : connectInTurn(agent, activity, hops);
+}
+
+async function connectInTurn(agent: SipAgent, activity: Activity, hops: readonly Hop[]): Promise<Route> {
   let cause = 'there is no address to send to';
   for (const [index, hop] of hops.entries()) {
     const hopsLeft = hops.length - index - 1;
@@ -99,20 +107,21 @@ export async function connectTo(agent: SipAgent, activity: Activity, hops: reado
 }
 
 /** Where a request goes. `routes` is the route set inside a dialog, and undefined outside one. */
-export async function hopsFor(
+export function hopsFor(
   agent: SipAgent,
   uri: string,
   routes: readonly string[] | undefined,
   options: RoutingOptions,
-): Promise<readonly Hop[]> {
+): Eventually<readonly Hop[]> {
   const { host } = agent;
   const transport = chosenTransport(agent, options);
   // RFC 7118 §5: a WebSocket client has its one connection.
   const tied = routes === undefined || host.transport === 'ws' || host.transport === 'wss';
   if (options.destination === undefined && tied && (transport ?? host.transport) === host.transport)
     return host.firstHops;
-  let place = firstPlace(host.network);
+  let place: Place;
   if (options.destination !== undefined) place = placeOfDestination(agent, options.destination, uri);
-  else if (!tied) place = placeOfUri(routes[0] === undefined ? uri : (parseNameAddress(routes[0])?.uri ?? routes[0]));
-  return agent.hopsTo({ ...place, transport: transport ?? place.transport });
+  else if (tied) place = firstPlace(host.network);
+  else place = placeOfUri(routes[0] === undefined ? uri : (parseNameAddress(routes[0])?.uri ?? routes[0]));
+  return agent.hopsTo(transport ? amended(place, { transport }) : place);
 }

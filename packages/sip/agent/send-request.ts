@@ -1,4 +1,8 @@
 import {
+  amended,
+  appended,
+  whenReady,
+  type Eventually,
   formatAddress,
   inRange,
   messageOf,
@@ -12,7 +16,8 @@ import { assemble, lineText } from '../build/assemble.ts';
 import { makeBody } from '../build/body.ts';
 import type { Draft } from '../build/builder.ts';
 import { formatNameAddress, parseNameAddress, parseUri, SipMessage, type Field } from '../message/index.ts';
-import { copied, hopByHopFields, rows } from '../transaction/derived-messages.ts';
+import { copied, hopByHopFields } from '../transaction/derived-messages.ts';
+import type { ClientUser } from '../transaction/client.ts';
 import { newBranch } from '../transaction/identifiers.ts';
 import type { Timers } from '../transaction/timers.ts';
 import { transmit, type Flow } from '../transport/flow.ts';
@@ -73,6 +78,7 @@ interface Addressing {
 }
 
 const MAX_TIMER = 600_000;
+const NO_OPTIONS = {};
 
 export function timersOf(agent: SipAgent, { t1, t2, retransmit }: TimerOptions): Timers {
   const { timers } = agent;
@@ -89,7 +95,7 @@ export function timersOf(agent: SipAgent, { t1, t2, retransmit }: TimerOptions):
 
 /** RFC 3261 §12.2.1.1 */
 function insideDialog({ routes, target, remote }: Dialog): Addressing {
-  const first = parseNameAddress(routes[0] ?? '')?.uri;
+  const first = routes[0] === undefined ? undefined : parseNameAddress(routes[0])?.uri;
   const strict = first !== undefined && parseUri(first)?.params.has('lr') === false;
   if (!strict) return { uri: target, to: remote, routes, direct: false };
   return { uri: first, to: remote, routes: [...routes.slice(1), `<${target}>`], direct: false };
@@ -143,15 +149,15 @@ function automaticFields(
 ): Field[] {
   const { leg, invite, response } = placement;
   const sequence = invite?.message.cseq?.number ?? ++leg.sequence;
-  const fields = [
-    { name: 'Via', value: via(agent, flow) },
-    ...rows('Route', addressing.routes),
+  const fields = [{ name: 'Via', value: via(agent, flow) }];
+  for (const value of addressing.routes) fields.push({ name: 'Route', value });
+  fields.push(
     { name: 'Max-Forwards', value: '70' },
     { name: 'From', value: fromValue(agent, placement, addressing.to, method) },
     { name: 'To', value: addressing.to },
     { name: 'Call-ID', value: leg.callId },
     { name: 'CSeq', value: `${sequence} ${method}` },
-  ];
+  );
   if (refreshesTarget(method) || method === 'REFER' || method === 'REGISTER')
     fields.push({ name: 'Contact', value: contactFor(agent, addressing.uri, flow) });
   if (method === 'REGISTER') fields.push({ name: 'Expires', value: String(agent.settings.registerExpires) });
@@ -196,34 +202,57 @@ function compose(
   return assemble(`${method} ${uri} SIP/2.0`, fields, body, draft, variables);
 }
 
-async function prepare(
+function routeOf(
+  agent: SipAgent,
+  activity: Activity,
+  uri: string,
+  { dialog, skipHops }: Placement,
+  options: RoutingOptions,
+): Eventually<Route> {
+  return whenReady(hopsFor(agent, uri, dialog?.routes, options), (hops) =>
+    connectTo(agent, activity, skipHops ? hops.slice(skipHops) : hops),
+  );
+}
+
+/** A request that is written once the way that it goes is known. */
+interface Prepared {
+  readonly route: Eventually<Route>;
+  write(flow: Flow): SipMessage;
+}
+
+function prepare(
   agent: SipAgent,
   activity: Activity,
   draft: Draft,
   placement: Placement,
   options: RequestOptions,
-): Promise<Route & { message: SipMessage }> {
-  const { dialog, invite, accepted, response, skipHops } = placement;
-  const route = async (uri: string, direct: boolean): Promise<Route> => {
-    const routing = direct && options.destination === undefined ? { ...options, destination: 'uri' } : options;
-    return connectTo(agent, activity, (await hopsFor(agent, uri, dialog?.routes, routing)).slice(skipHops));
-  };
+): Prepared {
+  const { dialog, invite, accepted, response } = placement;
   if (draft.bytes) {
     const message = SipMessage.parse(draft.bytes);
-    return { ...(await route(message.uri, false)), message };
+    return { route: routeOf(agent, activity, message.uri, placement, options), write: () => message };
   }
   const given = draft.uri === undefined ? undefined : lineText(draft.uri, agent.variables);
   if (invite && !accepted) {
     // A CANCEL, or the ACK for a failure, goes the way of its INVITE (RFC 3261 §9.1, §17.1.1.2).
-    const fields = hopByHopFields(response ? 'ACK' : 'CANCEL', invite.message, response ?? invite.message);
+    const { message, flow } = invite;
+    const fields = hopByHopFields(response ? 'ACK' : 'CANCEL', message, response ?? message);
     const own = options.destination !== undefined || options.transport !== undefined;
-    const way = own ? await route(invite.message.uri, false) : { flow: invite.flow, hopsLeft: 0 };
-    return { ...way, message: compose(agent, draft, placement, given ?? invite.message.uri, fields, options) };
+    return {
+      route: own ? routeOf(agent, activity, message.uri, placement, options) : { flow, hopsLeft: 0 },
+      write: () => compose(agent, draft, placement, given ?? message.uri, fields, options),
+    };
   }
   const addressing = dialog ? insideDialog(dialog) : outsideDialog(agent, draft, options);
-  const way = await route(dialog?.target ?? given ?? addressing.uri, addressing.direct);
-  const fields = automaticFields(agent, draft.method ?? '', placement, addressing, way.flow);
-  return { ...way, message: compose(agent, draft, placement, given ?? addressing.uri, fields, options) };
+  const direct = addressing.direct && options.destination === undefined;
+  const routing = direct ? amended(options, { destination: 'uri' }) : options;
+  return {
+    route: routeOf(agent, activity, dialog?.target ?? given ?? addressing.uri, placement, routing),
+    write: (flow) => {
+      const fields = automaticFields(agent, draft.method ?? '', placement, addressing, flow);
+      return compose(agent, draft, placement, given ?? addressing.uri, fields, options);
+    },
+  };
 }
 
 /** The test may have set its own Call-ID or From tag, and replies will bear those. */
@@ -250,16 +279,43 @@ function dialogOnTheWire({ callId, from, to }: SipMessage, { dialog }: Placement
   return same ? dialog : undefined;
 }
 
-async function sendAck(agent: SipAgent, sent: Sent, { accepted, invite }: Placement): Promise<void> {
+function sendAck(agent: SipAgent, sent: Sent, { accepted, invite }: Placement): Promise<void> {
   const { message, flow, dialog } = sent;
   if (dialog && accepted) {
-    dialog.ourAcks = [...dialog.ourAcks, { message, flow }].slice(-REMEMBERED_ACKS);
+    dialog.ourAcks = appended(dialog.ourAcks, { message, flow }, REMEMBERED_ACKS);
     if (dialog.owesAck === invite) dialog.owesAck = undefined;
   }
-  await transmit(agent, message, flow).catch((error: unknown) => {
-    throw new Miss('Transport Failure', `ACK failed: ${messageOf(error)}`);
-  });
-  agent.changed();
+  return transmit(agent, message, flow).then(
+    () => agent.changed(),
+    (error: unknown) => {
+      throw new Miss('Transport Failure', `ACK failed: ${messageOf(error)}`);
+    },
+  );
+}
+
+/** Passes on what becomes of one attempt at a request. */
+class Listener implements ClientUser {
+  readonly autoAck: boolean | undefined;
+  readonly #agent: SipAgent;
+  readonly #sent: Sent;
+  readonly #attempt: SipMessage;
+
+  constructor(agent: SipAgent, sent: Sent, autoAck: boolean | undefined) {
+    this.autoAck = autoAck;
+    this.#agent = agent;
+    this.#sent = sent;
+    this.#attempt = sent.message;
+  }
+
+  onResponse(response: SipMessage, repeated: boolean): void {
+    // What still comes for an earlier attempt is no longer of interest.
+    if (this.#sent.message !== this.#attempt) return;
+    this.#agent.guarded(() => receiveResponse(this.#agent, this.#sent, response, repeated));
+  }
+
+  onFailure(output: string, reason: string): void {
+    receiveFailure(this.#agent, this.#sent, output, reason);
+  }
 }
 
 /** Sends one request. Its responses go to `handler`, or without one into the party's queue. */
@@ -272,21 +328,28 @@ export async function sendRequest(
   handler?: ResponseHandler,
 ): Promise<Sent> {
   const timers = timersOf(agent, options);
-  const { message, flow, hopsLeft } = await prepare(agent, activity, draft, placement, options);
+  const { route, write } = prepare(agent, activity, draft, placement, options);
+  // Never at once: this may be called while a response is being handled.
+  const { flow, hopsLeft } = await route;
+  const message = write(flow);
   activity.throwIfStopped();
   const { continues, retries } = placement;
   const { credentials, qop, destination, transport } = options;
-  const attempt = {
-    message,
-    flow,
-    hopsLeft,
-    options: { credentials, qop, destination, transport },
-    dialog: dialogOnTheWire(message, placement),
-    leg: legOnTheWire(agent, message, placement),
-  };
+  const plain = (credentials ?? qop ?? destination ?? transport) === undefined;
+  const kept = plain ? NO_OPTIONS : { credentials, qop, destination, transport };
+  const dialog = dialogOnTheWire(message, placement);
+  const leg = legOnTheWire(agent, message, placement);
   const sent: Sent = continues
-    ? Object.assign(continues, attempt, { original: continues.original ?? continues.message })
-    : { ...attempt, handler, retries };
+    ? Object.assign(continues, {
+        message,
+        flow,
+        hopsLeft,
+        options: kept,
+        dialog,
+        leg,
+        original: continues.original ?? continues.message,
+      })
+    : { message, flow, hopsLeft, options: kept, dialog, leg, handler, retries };
   agent.lastSent = { message, flow, sent };
   sent.leg.used = true;
   if (!placement.dialog && !placement.invite) sent.leg.credentials = credentials;
@@ -295,13 +358,8 @@ export async function sendRequest(
     return sent;
   }
   if (!handler && !continues) agent.rememberSent(sent);
-  sent.transaction = agent.host.stack.createClient(message, flow, agent, timers, {
-    autoAck: options.autoAck,
-    // What still comes for an earlier attempt is no longer of interest.
-    onResponse: (response, repeated) =>
-      sent.message === message && agent.guarded(() => receiveResponse(agent, sent, response, repeated)),
-    onFailure: (output, reason) => receiveFailure(agent, sent, output, reason),
-  });
+  const listener = new Listener(agent, sent, options.autoAck);
+  sent.transaction = agent.host.stack.createClient(message, flow, agent, timers, listener);
   trackSentRequest(agent, sent);
   const starting = sent.transaction.start();
   agent.changed();

@@ -60,7 +60,7 @@ export function openSubscription(
   const known = findSubscription(leg, role, event);
   if (known && !known.ended) return known;
   const subscription = { leg, role, event, dialog, ended: false, managed: false };
-  leg.subscriptions.push(subscription);
+  leg.subscriptions = [...leg.subscriptions, subscription];
   return subscription;
 }
 

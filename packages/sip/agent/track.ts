@@ -31,12 +31,13 @@ function setState(agent: SipAgent, call: CallState, state: CallState['state']): 
   if (!isNew) return;
   if (state === 'connected') agent.count('sip.calls.connected');
   if (state === 'connected') call.leg.bearer?.answered();
-  agent.log('callStates', `call ${call.id} is ${state}`);
+  if (agent.session.journal.detailed) agent.log('callStates', `call ${call.id} is ${state}`);
 }
 
 /** The test goes on to a new call. What is left of those that are over must not satisfy a wait that is meant for it. */
 export function turnTo(agent: SipAgent, next: CallState): void {
   const calls = agent.calls;
+  if (calls.length === 1) return;
   const over = calls.slice(0, calls.indexOf(next)).filter(({ state }) => state === 'ended');
   for (const call of over) call.endReported = true;
   agent.inbox.remove(({ automatic, leg }) => automatic === true && over.some((call) => call.leg === leg));

@@ -30,11 +30,11 @@ function applyEdits(automatic: readonly Field[], edits: readonly Edit[], variabl
     if (edit.kind === 'remove') fields = fields.filter((field) => !named(field));
     else if (edit.kind === 'set') {
       const row = { name: lineText(edit.name, variables), value: lineText(edit.value, variables) };
-      const replaced = (field: Field): boolean => named(field) && automatic.includes(field);
       const place = fields.findLastIndex(named);
       // A new row goes before Content-Length, where people expect that header: last.
       const end = fields.at(-1) === automatic.at(-1) ? fields.length - 1 : fields.length;
-      fields = fields.toSpliced(place < 0 ? end : place + 1, 0, row).filter((field) => !replaced(field));
+      fields = fields.toSpliced(place < 0 ? end : place + 1, 0, row);
+      if (place >= 0) fields = fields.filter((field) => !(named(field) && automatic.includes(field)));
     } else {
       const row = fields.find(named);
       if (!row)

@@ -12,6 +12,11 @@ export const CAPABILITIES = {
   Supported: EXTENSIONS.join(', '),
 } as const;
 
+/** The same, to make drafts from. */
+export const CAPABLE: Draft = {
+  edits: Object.entries(CAPABILITIES).map(([name, value]) => ({ kind: 'set', name, value })),
+};
+
 /** RFC 3261 §11.2 */
 export const ACCEPTS = { Accept: 'application/sdp', 'Accept-Encoding': 'identity', 'Accept-Language': 'en' } as const;
 

@@ -1,4 +1,13 @@
-import { describeStatuses, formatAddress, hasStatus, Miss, type Activity, type Statuses } from '#core';
+import {
+  amended,
+  NOTHING,
+  describeStatuses,
+  formatAddress,
+  hasStatus,
+  Miss,
+  type Activity,
+  type Statuses,
+} from '#core';
 import type { SipAgent } from '../agent/agent.ts';
 import { isSuccess, type ResponseHandler, type Sent } from '../agent/exchanges.ts';
 import { judge } from '../agent/judge.ts';
@@ -37,19 +46,27 @@ export interface Concluded {
   readonly refusal: string | undefined;
 }
 
-/** The draft with these headers, in place of any it had of the same names. */
-export function withHeaders(
-  draft: Draft,
-  ...tables: (Readonly<Record<string, Headers[string] | undefined>> | undefined)[]
-): Draft {
-  let edits: readonly Edit[] = draft.edits;
-  for (const [name, values] of tables.flatMap((table) => Object.entries(table ?? {}))) {
+type HeaderTable = Readonly<Record<string, Headers[string] | undefined>>;
+
+function editsWith(earlier: readonly Edit[], table: HeaderTable | undefined): readonly Edit[] {
+  let edits = earlier;
+  for (const name of table ? Object.keys(table) : NOTHING) {
+    const values = table?.[name];
     if (values === undefined) continue;
-    const others = edits.filter((edit) => canonicalName(edit.name) !== canonicalName(name));
-    const rows = [values].flat().map((value): Edit => ({ kind: 'set', name, value }));
-    edits = [...others, ...(rows.length > 0 ? rows : [{ kind: 'remove', name } as const])];
+    const canonical = canonicalName(name);
+    const next = edits.filter((edit) => canonicalName(edit.name) !== canonical);
+    if (!Array.isArray(values)) next.push({ kind: 'set', name, value: values as HeaderValue });
+    else if (values.length === 0) next.push({ kind: 'remove', name });
+    else for (const value of values) next.push({ kind: 'set', name, value });
+    edits = next;
   }
-  return { ...draft, edits };
+  return edits;
+}
+
+/** The draft with these headers, in place of any it had of the same names. */
+export function withHeaders(draft: Draft, ...tables: (HeaderTable | undefined)[]): Draft {
+  const edits = tables.reduce(editsWith, draft.edits);
+  return edits === draft.edits ? draft : amended(draft, { edits });
 }
 
 function ignoreResponse(): void {}
@@ -73,27 +90,27 @@ export async function exchange(agent: SipAgent, activity: Activity, plan: Exchan
   const { destination, transport, credentials, qop } = options;
   let { placement } = plan;
   // Made anew for each other kind of attempt: a device with one-time nonces challenges that one too.
-  let authentication = new Authentication(agent, placement, options);
+  let authentication: Authentication | undefined;
   let draft = withHeaders(plan.draft, options.headers);
   for (let attempt = 1; ; attempt += 1) {
     const authorize = options.authenticate !== false && draft.method !== 'CANCEL' && placement.leg.digest?.hasChallenge;
     const sent = await sendRequest(
       agent,
       activity,
-      { ...draft, authorize },
+      Boolean(authorize) === Boolean(draft.authorize) ? draft : amended(draft, { authorize }),
       placement,
       { destination, transport, credentials, qop },
       handler,
     );
     const ended = await activity.until(() => sent.failure ?? sent.final);
-    await sent.acknowledged;
+    if (sent.acknowledged) await sent.acknowledged;
     sent.concluded = true;
-    placement = { ...placement, leg: sent.leg };
+    if (placement.leg !== sent.leg) placement = { ...placement, leg: sent.leg };
     if (!ended) throw noFinalResponse(activity, sent);
     const last = attempt === MAX_ATTEMPTS || plan.abandoned?.();
     if (!last && failsOver(sent)) {
       placement = { ...placement, skipHops: (placement.skipHops ?? 0) + 1 };
-      authentication = new Authentication(agent, placement, options);
+      authentication = undefined;
       continue;
     }
     if (sent.failure) throw sent.failure;
@@ -102,12 +119,13 @@ export async function exchange(agent: SipAgent, activity: Activity, plan: Exchan
     // The handler of an INVITE has judged its responses as they came.
     if (!plan.handler) judge(agent, response, undefined, sent.message);
     if (isSuccess(response) || last) return { sent, response, refusal: undefined };
+    authentication ??= new Authentication(agent, placement, options);
     if (options.authenticate !== false && authentication.answers(sent, response)) continue;
     const expected = options.expect !== undefined && hasStatus(response.status, options.expect);
     const next = expected ? undefined : await plan.retry?.(response, draft);
     if (!next) return { sent, response, refusal: authentication.refusal };
     draft = next;
-    authentication = new Authentication(agent, placement, options);
+    authentication = undefined;
   }
 }
 
@@ -133,10 +151,10 @@ export async function transact(agent: SipAgent, activity: Activity, plan: Exchan
   return requireStatus(await exchange(agent, activity, plan), plan.options?.expect);
 }
 
-export function draftOf(method: string, headers?: Parameters<typeof withHeaders>[1], body?: Draft['body']): Draft {
-  return withHeaders({ method, edits: [], body }, headers);
+export function draftOf(method: string, headers?: HeaderTable, body?: Draft['body']): Draft {
+  return { method, edits: editsWith(NOTHING, headers), body };
 }
 
-export function statusOf(status: number, headers?: Parameters<typeof withHeaders>[1], body?: Draft['body']): Draft {
-  return withHeaders({ status, edits: [], body }, headers);
+export function statusOf(status: number, headers?: HeaderTable, body?: Draft['body']): Draft {
+  return { status, edits: editsWith(NOTHING, headers), body };
 }

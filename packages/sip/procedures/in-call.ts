@@ -104,7 +104,8 @@ export async function hangUp(
   options?: ExchangeOptions,
 ): Promise<Concluded | undefined> {
   if (dialog.owesAck) await acknowledge(agent, activity, dialog.owesAck, dialog);
-  await activity.until(() => !isPending(dialog.ourBye) || undefined);
+  activity.throwIfStopped();
+  if (isPending(dialog.ourBye)) await activity.until(() => !isPending(dialog.ourBye) || undefined);
   if (dialog.session !== 'confirmed') return undefined;
   return exchange(agent, activity, { draft: draftOf('BYE'), placement: { leg: dialog.leg, dialog }, options });
 }

@@ -1,4 +1,4 @@
-import { Miss, type Activity, type Duration } from '#core';
+import { amended, NOTHING, Miss, type Activity, type Duration } from '#core';
 import type { OfferAnswer } from '#sdp';
 import type { SipAgent } from '../agent/agent.ts';
 import type { CallState } from '../agent/call.ts';
@@ -11,7 +11,7 @@ import { takeRequest } from '../match/wait.ts';
 import { request, type Template } from '../match/template.ts';
 import { splitParams, type SipMessage } from '../message/index.ts';
 import { adopt } from './autopilot.ts';
-import { CAPABILITIES, noCommonMedia, unsupportedExtensions } from './capabilities.ts';
+import { CAPABILITIES, CAPABLE, noCommonMedia, unsupportedExtensions } from './capabilities.ts';
 import { statusOf, withHeaders, type Headers } from './exchange.ts';
 import { hangUp } from './in-call.ts';
 import { upkeep } from './upkeep.ts';
@@ -80,7 +80,7 @@ export async function admit(
   agent: SipAgent,
   activity: Activity,
   received: Received,
-  manual: readonly string[] = [],
+  manual: readonly string[] = NOTHING,
 ): Promise<CallState> {
   const { message, leg } = received;
   const call = leg?.call as CallState;
@@ -119,6 +119,7 @@ export async function admit(
 
 /** Calls that were cancelled before any step took them give way to one that is still ringing. */
 function dismissAbandoned(agent: SipAgent): void {
+  if (agent.inbox.items.length < 2) return;
   const waiting = agent.inbox.items.flatMap((received) =>
     isNewCall(received) && isUnanswered(received) ? (received.leg?.call ?? []) : [],
   );
@@ -205,7 +206,12 @@ export async function ring(
     { Allow: CAPABILITIES.Allow },
     described ? descriptionFor(received) : undefined,
   );
-  const response = await sendResponse(agent, activity, received, { ...withHeaders(draft, options.headers), reliable });
+  const response = await sendResponse(
+    agent,
+    activity,
+    received,
+    amended(withHeaders(draft, options.headers), { reliable }),
+  );
   if (!reliable) return response;
   received.describedReliably ||= described;
   if (await activity.until(() => !received.dialog?.awaitingPrack || !isUnanswered(received) || undefined))
@@ -228,7 +234,7 @@ export async function accept(
   body: GeneratedSdp | undefined,
   headers?: Headers,
 ): Promise<void> {
-  const draft = withHeaders(statusOf(200, { ...CAPABILITIES, ...grantHeaders(received.message) }, body), headers);
+  const draft = withHeaders({ status: 200, edits: CAPABLE.edits, body }, grantHeaders(received.message), headers);
   const response = await sendResponse(agent, activity, received, draft);
   if (received.dialog) armAsServer(agent, received.dialog, response);
 }

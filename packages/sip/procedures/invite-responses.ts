@@ -17,16 +17,16 @@ export function answerIfDue(options?: AnswerOptions): GeneratedSdp {
   };
 }
 
-export async function acknowledge(
+export function acknowledge(
   agent: SipAgent,
   activity: Activity,
   invite: Sent,
   dialog: Dialog,
   answer?: AnswerOptions,
-): Promise<void> {
+): Promise<unknown> {
   dialog.owesAck = undefined;
   const draft = draftOf('ACK', undefined, answerIfDue(answer));
-  await sendRequest(agent, activity, draft, { leg: invite.leg, dialog, invite, accepted: true }, {});
+  return sendRequest(agent, activity, draft, { leg: invite.leg, dialog, invite, accepted: true }, {});
 }
 
 /** RFC 3262 §4 */
@@ -98,11 +98,14 @@ function onAccepted(
     applySdp(agent, received);
     requireDescription(agent, sent, received, dialog);
   } finally {
-    upkeep(agent, 'ACK', async (activity) => {
+    upkeep(agent, 'ACK', (activity) => {
       const sending = acknowledge(agent, activity, sent, dialog, answer);
-      if (!surplus) sent.acknowledged = sending.catch(() => {});
-      await sending;
-      if (surplus) await exchange(agent, activity, { draft: draftOf('BYE'), placement: { leg: sent.leg, dialog } });
+      if (surplus)
+        return sending.then(() =>
+          exchange(agent, activity, { draft: draftOf('BYE'), placement: { leg: sent.leg, dialog } }),
+        );
+      sent.acknowledged = sending.catch(() => {});
+      return sending;
     });
   }
 }

@@ -1,4 +1,4 @@
-import { inRange, Miss, UsageError, type Activity } from '#core';
+import { NOTHING, inRange, Miss, UsageError, type Activity } from '#core';
 import type { OfferAnswer } from '#sdp';
 import type { SipAgent } from '../agent/agent.ts';
 import type { CallState } from '../agent/call.ts';
@@ -7,7 +7,7 @@ import { isAtDevice } from '../agent/routing.ts';
 import { beginCall, endCall } from '../agent/track.ts';
 import type { Draft, Part, Target } from '../build/builder.ts';
 import type { SipMessage } from '../message/index.ts';
-import { CAPABILITIES } from './capabilities.ts';
+import { CAPABLE } from './capabilities.ts';
 import {
   draftOf,
   exchange,
@@ -65,8 +65,6 @@ export interface DialOptions extends Omit<ExchangeOptions, 'expect'>, MediaOffer
   readonly manual?: readonly string[];
 }
 
-const outcomes = new WeakMap<CallState, Concluded>();
-
 /** The Contacts of a 3xx, best first (RFC 3261 §8.1.3.4). Headers in a URI do not go into a Request-URI. */
 export function redirectTargets({ contacts }: SipMessage): string[] {
   const weight = ({ params }: (typeof contacts)[number]): number => Number(params.get('q') ?? 1) || 0;
@@ -79,40 +77,34 @@ function inviteDraft(target: Target, options: DialOptions): Draft {
   const offer = wish && { generate: (media: OfferAnswer): string => media.createOffer(wish) };
   const body = parts ? { parts: offer ? [offer, ...parts] : parts, subtype: 'mixed' } : offer;
   const interval = sessionExpires === undefined ? undefined : inRange(sessionExpires, 1, MAX_EXPIRES, 'sessionExpires');
-  return {
-    ...draftOf(
-      'INVITE',
-      { ...CAPABILITIES, Require: reliable ? '100rel' : undefined, 'Session-Expires': interval },
-      body,
-    ),
-    target,
-  };
+  const { edits } = withHeaders(CAPABLE, { Require: reliable ? '100rel' : undefined, 'Session-Expires': interval });
+  return { method: 'INVITE', edits, body, target };
 }
 
-async function invite(
+function invite(
   agent: SipAgent,
   activity: Activity,
   call: CallState,
   first: Draft,
   options: DialOptions & ExchangeOptions,
 ): Promise<Concluded> {
-  const tried = new Set<string>();
+  let tried: Set<string> | undefined;
   const untried: string[] = [];
   const retry = (response: SipMessage, draft: Draft): Draft | undefined => {
     const longer = longerInterval(response);
     if (longer) return withHeaders(draft, longer);
     if (options.followRedirects === false || response.status >= 600 || response.status === 487) return undefined;
     // RFC 3261 §8.1.3.4: the first Request-URI is in the target set too.
-    tried.add(call.invite.uri);
+    const known = (tried ??= new Set()).add(call.invite.uri);
     if (response.status < 380)
-      untried.unshift(...redirectTargets(response).filter((uri) => /^sips?:/i.test(uri) && !tried.has(uri)));
+      untried.unshift(...redirectTargets(response).filter((uri) => /^sips?:/i.test(uri) && !known.has(uri)));
     const uri = untried.shift();
     if (uri === undefined) return undefined;
-    tried.add(uri);
+    known.add(uri);
     return { ...draft, uri, direct: !isAtDevice(agent, uri) };
   };
   const handler = inviteHandler(agent);
-  const concluded = await exchange(agent, activity, {
+  return exchange(agent, activity, {
     draft: first,
     placement: { leg: call.leg },
     options,
@@ -120,9 +112,6 @@ async function invite(
     retry,
     abandoned: () => agent.releasing,
   });
-  if (call.dialog && isSuccess(concluded.response))
-    armAsClient(agent, call.dialog, concluded.sent.message, concluded.response);
-  return concluded;
 }
 
 /** Starts a call and returns once its INVITE has left. The call goes on by itself from there. */
@@ -133,15 +122,17 @@ export async function dial(
   options: DialOptions & ExchangeOptions,
 ): Promise<CallState> {
   const draft = inviteDraft(target, options);
-  const call = Object.assign(beginCall(agent, agent.legs.create()), {
-    managed: true,
-    dialing: true,
-    manual: options.manual ?? [],
-  });
+  const call = beginCall(agent, agent.legs.create());
+  call.managed = true;
+  call.dialing = true;
+  call.manual = options.manual ?? NOTHING;
   let error: unknown;
   agent.background('INVITE', LONGEST_RINGING, async (own) => {
     try {
-      outcomes.set(call, await invite(agent, own, call, draft, options));
+      const concluded = await invite(agent, own, call, draft, options);
+      const { sent, response } = concluded;
+      if (call.dialog && isSuccess(response)) armAsClient(agent, call.dialog, sent.message, response);
+      call.outcome = concluded;
     } catch (thrown) {
       if (!call.sent) call.leg.call = undefined;
       else if (!isPending(call.sent) && call.state !== 'connected') endCall(agent, call);
@@ -167,7 +158,7 @@ function outcomeOf(call: CallState): Pick<Concluded, 'response' | 'refusal'> | u
   call.missReported = miss !== undefined;
   if (miss) throw miss;
   const response = call.sent?.final;
-  return outcomes.get(call) ?? (response && { response, refusal: undefined });
+  return call.outcome ?? (response && { response, refusal: undefined });
 }
 
 export async function waitAnswer(

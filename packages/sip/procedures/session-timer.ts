@@ -13,7 +13,9 @@ const LEAST_MIN_SE = 90;
 export function sessionInterval(
   message: SipMessage,
 ): { readonly interval: number; readonly refresher: string | undefined } | undefined {
-  const { value, params } = splitParams(message.header('Session-Expires') ?? '');
+  const header = message.header('Session-Expires');
+  if (header === undefined) return undefined;
+  const { value, params } = splitParams(header);
   const interval = seconds(value);
   return interval ? { interval, refresher: params.get('refresher')?.toLowerCase() } : undefined;
 }

@@ -28,9 +28,15 @@ export function reportUnheardErrors(agent: SipAgent): void {
 
 export function answerLeftovers(agent: SipAgent): void {
   // A CANCEL goes before its INVITE, which then gets 487.
-  const leftovers = [...agent.unanswered].toSorted((a, b) => Number(isNewCall(a)) - Number(isNewCall(b)));
+  const leftovers = agent.unanswered.items.toSorted((a, b) => Number(isNewCall(a)) - Number(isNewCall(b)));
   for (const received of leftovers) answerUnasked(agent, received);
   for (const call of agent.calls) if (call.state !== 'ended') adopt(agent, call);
+}
+
+/** Whether teardown finds nothing to end in it. */
+export function isOver({ call, dialogs, subscriptions, publication }: Leg): boolean {
+  if (publication || (call && (call.dialing || isPending(call.sent)))) return false;
+  return subscriptions.every(({ ended }) => ended) && dialogs.every(({ session }) => session !== 'confirmed');
 }
 
 async function endLeg(agent: SipAgent, activity: Activity, { call, dialogs }: Leg): Promise<void> {

@@ -268,14 +268,14 @@ export class SipMessageSteps<Self> extends MediaSteps<Self, SipAgent> {
     if (!keep) return ends?.held ? ends.cancel() : undefined;
     const { repeats } = this.actor;
     const kept = keep.map(String);
-    const unknown = kept.find((name) => !repeats.has(name));
+    const unknown = kept.find((name) => !repeats.get(name));
     if (unknown)
       throw new UsageError(
         `${unknown} cannot be kept repeating: no such message was sent over UDP with retransmission on.`,
       );
-    for (const [name, retransmitter] of repeats) {
-      if (kept.includes(name)) retransmitter.hold();
-      else retransmitter.cancel();
+    for (const name of repeats.keys()) {
+      if (kept.includes(name)) repeats.get(name)?.hold();
+      else repeats.get(name)?.cancel();
     }
   }
 

@@ -1,4 +1,4 @@
-import { messageOf, Retransmitter, type Timer } from '#core';
+import { appended, NOTHING, messageOf, Retransmitter, type Timer } from '#core';
 import type { SipMessage } from '../message/index.ts';
 import { transmit, transmitQuietly, type Flow } from '../transport/flow.ts';
 import { hopByHopRequest } from './derived-messages.ts';
@@ -29,7 +29,7 @@ export abstract class ClientTransaction {
   repeats: Retransmitter | undefined;
   readonly context: TransactionContext;
   protected readonly user: ClientUser;
-  readonly #seen: SipMessage[] = [];
+  #seen: readonly SipMessage[] = NOTHING;
   #timer: Timer | undefined;
 
   constructor(context: TransactionContext, request: SipMessage, flow: Flow, user: ClientUser) {
@@ -45,7 +45,7 @@ export abstract class ClientTransaction {
   }
 
   /** Resolves when the request has left, or the user has been told that it could not. */
-  async start(): Promise<void> {
+  start(): Promise<void> {
     const { clock, timers, tap } = this.context;
     if (this.flow.transport === 'udp' && timers.retransmit) {
       const backoff = this.state === 'calling' ? uncappedBackoff(timers) : cappedBackoff(timers);
@@ -53,14 +53,14 @@ export abstract class ClientTransaction {
     }
     const lifetime = transactionLifetime(timers);
     this.#timer = clock.after(lifetime, () => this.fail('Timeout', `the transaction timed out after ${lifetime} ms`));
-    await transmit(tap, this.request, this.flow).catch((error: unknown) =>
+    return transmit(tap, this.request, this.flow).catch((error: unknown) =>
       this.fail('Transport Failure', messageOf(error)),
     );
   }
 
   receive(response: SipMessage, flow: Flow): void {
     const repeated = this.#seen.some((earlier) => isRepeatOf(earlier, response));
-    if (!repeated && this.#seen.push(response) > REMEMBERED_RESPONSES) this.#seen.shift();
+    if (!repeated) this.#seen = appended(this.#seen, response, REMEMBERED_RESPONSES);
     this.context.tap.record('received', response, flow, repeated);
     this.advance(response);
     this.user.onResponse(response, repeated);
@@ -76,6 +76,7 @@ export abstract class ClientTransaction {
     this.state = 'terminated';
     this.repeats?.cancel();
     this.#timer?.cancel();
+    this.#timer = undefined;
     this.context.onTerminated();
   }
 

@@ -1,13 +1,16 @@
-import type { Address } from '#core';
+import { amended, type Address } from '#core';
 import { sameHost } from '#net';
 import { canonicalName, formatVia, SipMessage, type Field } from '../message/index.ts';
 import { reasonPhrase } from './reason-phrases.ts';
+
+const REPEATED = ['From', 'To', 'Call-ID', 'CSeq'];
 
 export function rows(name: string, values: readonly (string | undefined)[]): Field[] {
   return values.filter((value) => value !== undefined).map((value) => ({ name, value }));
 }
 
 export function copied(message: SipMessage, name: string): Field[] {
+  if (message.header(name) === undefined) return [];
   const wanted = canonicalName(name);
   return message.fields.filter((field) => canonicalName(field.name) === wanted).map(({ value }) => ({ name, value }));
 }
@@ -19,20 +22,19 @@ export function stampedVias(request: SipMessage, source: Address): string[] {
   if (!via || (!via.params.has('rport') && sameHost(via.host, source.host))) return vias;
   const params = new Map(via.params).set('received', source.host);
   if (params.has('rport')) params.set('rport', String(source.port));
-  return [formatVia({ ...via, params }), ...vias.slice(1)];
+  return [formatVia(amended(via, { params })), ...vias.slice(1)];
 }
 
 /** The headers that a response takes from its request (RFC 3261 §8.2.6.2). */
 export function responseFields(request: SipMessage, source: Address, toTag: string | undefined): Field[] {
   const to = request.header('To');
   const tagged = to !== undefined && toTag !== undefined && !request.to?.tag ? `${to};tag=${toTag}` : to;
-  return [
-    ...rows('Via', stampedVias(request, source)),
-    ...rows('From', [request.header('From')]),
-    ...rows('To', [tagged]),
-    ...rows('Call-ID', [request.header('Call-ID')]),
-    ...rows('CSeq', [request.header('CSeq')]),
-  ];
+  const fields = stampedVias(request, source).map((value) => ({ name: 'Via', value }));
+  for (const name of REPEATED) {
+    const value = name === 'To' ? tagged : request.header(name);
+    if (value !== undefined) fields.push({ name, value });
+  }
+  return fields;
 }
 
 export function statusLine(status: number, reason: string = reasonPhrase(status)): string {

@@ -36,12 +36,19 @@ export function transportParams(transport: Transport): Record<string, string> {
   return transport === 'udp' ? {} : { transport: transport === 'wss' ? 'ws' : transport };
 }
 
+function send(tap: Tap, message: SipMessage, flow: Flow, retransmission: boolean): Promise<void> {
+  tap.record('sent', message, flow, retransmission);
+  return flow.send(message.bytes);
+}
+
 export function transmit(tap: Tap, message: SipMessage, flow: Flow, retransmission = false): Promise<void> {
-  const send = (): Promise<void> => {
-    tap.record('sent', message, flow, retransmission);
-    return flow.send(message.bytes);
-  };
-  return tap.impede?.('send', message, flow, () => void send().catch(() => {})) ? Promise.resolve() : send();
+  const impeded = tap.impede?.(
+    'send',
+    message,
+    flow,
+    () => void send(tap, message, flow, retransmission).catch(() => {}),
+  );
+  return impeded ? Promise.resolve() : send(tap, message, flow, retransmission);
 }
 
 /** For repeats and automatic answers: if one is lost, the peer's own timers deal with it. */

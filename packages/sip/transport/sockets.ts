@@ -74,6 +74,8 @@ export class SipSockets {
   readonly #listeners: Listener[] = [];
   readonly #closing = new AbortController();
   #datagrams!: DatagramSocket;
+  /** Nearly all messages go to one peer, and each call keeps the flows of its own. */
+  #lastFlow: Flow | undefined;
 
   constructor(options: SocketOptions, events: SocketEvents) {
     this.#options = options;
@@ -115,12 +117,19 @@ export class SipSockets {
   }
 
   datagramsTo(remote: Address): Flow {
-    return new DatagramFlow(this.#datagrams, remote);
+    const last = this.#lastFlow;
+    if (last?.remote.port === remote.port && last.remote.host === remote.host) return last;
+    return (this.#lastFlow = new DatagramFlow(this.#datagrams, remote));
   }
 
   connectionTo(transport: Transport, address: Address): Flow | undefined {
     const known = this.#connections.get(keyOf(transport, address));
     return known?.open ? known : undefined;
+  }
+
+  /** The way to `hop`, if no connection has to be made for it. */
+  openFlowTo({ transport, address }: Hop): Flow | undefined {
+    return transport === 'udp' ? this.datagramsTo(address) : this.connectionTo(transport, address);
   }
 
   /** An open connection to `hop` is reused, whichever side made it. */
@@ -151,6 +160,7 @@ export class SipSockets {
     this.#datagrams = await bindDatagram(address, (bytes, remote) => {
       if (!this.claimsDatagram?.(bytes, remote)) this.#whole(bytes, this.datagramsTo(remote));
     });
+    this.#lastFlow = undefined;
     const { port } = this.local;
     const transport = firstHop?.transport ?? 'udp';
     // Connecting from our own port makes one Contact right both for a device that reuses the connection and for
