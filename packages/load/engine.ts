@@ -7,7 +7,8 @@ import type { CallFailure, Recording } from './recording.ts';
 /** Calls begin in batches, since waking up costs as much as a call does. */
 const TICK = 10;
 /** A batch that takes longer leaves the rest for later, so that the answers are read meanwhile. */
-const LONGEST_BATCH = 20;
+const LONGEST_BATCH = 10;
+const BREATHER = 2;
 /** A call that is this late is skipped: begun in a burst, it would be another load than the one asked for. */
 export const MAX_LATENESS = 2000;
 export const MAX_CALLS_AT_ONCE = 100_000;
@@ -29,6 +30,8 @@ export interface EngineOptions {
   readonly part: Part;
   readonly clock: Clock;
   readonly recording: Recording;
+  /** For how long the process has had nothing to do so far, in any unit. */
+  idleTime(): number;
   /** `scenario` is a place in the mix, and `number` the call's place in the whole run. */
   createCall(scenario: number, number: number): LoadCall;
 }
@@ -41,6 +44,7 @@ export class Engine {
   readonly #running = new Set<LoadCall>();
   readonly #hangingUp = new Set<LoadCall>();
   #start = Infinity;
+  #idleAtLastBatch = -1;
   #stoppedAt: number | undefined;
   #nextIncoming: number;
 
@@ -64,8 +68,8 @@ export class Engine {
           if (this.#stoppedAt === undefined) this.#beginDue(now);
           else if (now - this.#stoppedAt >= GRACE) this.#hangUpSome();
           if (this.#isOver) return resolve();
-          const spent = clock.now() - now;
-          tickAfter(Math.max(TICK - spent, Math.min(spent, LONGEST_BATCH)));
+          const isBehind = this.#stoppedAt === undefined && start + (this.#arrivals.next?.time ?? Infinity) <= now;
+          tickAfter(isBehind ? BREATHER : Math.max(TICK - (clock.now() - now), BREATHER));
         });
       };
       tickAfter(0);
@@ -98,15 +102,21 @@ export class Engine {
   }
 
   #beginDue(batchStart: number): void {
-    const { clock, plan, recording } = this.#options;
+    const { clock, plan, recording, idleTime } = this.#options;
     const arrivals = this.#arrivals;
+    // Until we have been idle, answers may lie unread. More calls on top would time out, and the device be blamed.
+    const idle = idleTime();
+    const hasCaughtUp = idle !== this.#idleAtLastBatch;
+    this.#idleAtLastBatch = idle;
     for (let { next } = arrivals; next && this.#start + next.time <= batchStart; { next } = arrivals) {
       const now = clock.now();
       if (now - batchStart > LONGEST_BATCH) return;
       const lateness = now - this.#start - next.time;
-      arrivals.take();
       // A channel has no time to keep, and would be lost with its call.
-      if (lateness > MAX_LATENESS && plan.objective.kind === 'rate') recording.skipped(1);
+      const isTooLate = lateness > MAX_LATENESS && plan.objective.kind === 'rate';
+      if (!isTooLate && !hasCaughtUp) return;
+      arrivals.take();
+      if (isTooLate) recording.skipped(1);
       else this.#begin(next, lateness);
     }
   }
