@@ -89,7 +89,7 @@ export class DigestClient {
     // A server may hand out the same nonce again, and would take a count that starts over for a replay.
     const same = previous?.nonce === challenge.nonce ? previous : undefined;
     const others = this.#remembered.filter((each) => each !== previous);
-    const renewed = { ...challenge, kind, uses: same?.uses ?? 0, cnonce: same?.cnonce };
+    const renewed = { kind, uses: same?.uses ?? 0, cnonce: same?.cnonce, ...challenge };
     this.#remembered = [...others, renewed].slice(-MAX_REMEMBERED_CHALLENGES);
   }
 

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash as hashOnce } from 'node:crypto';
 
 export const DIGEST_ALGORITHMS = [
   'MD5',
@@ -45,7 +45,7 @@ export function isSessionAlgorithm(algorithm: DigestAlgorithm): boolean {
 /** Text is hashed as UTF-8. SHA-512-256 is SHA-512/256 of FIPS 180-4, which is not SHA-512 cut short. */
 export function hash(algorithm: DigestAlgorithm, data: string | Uint8Array): string {
   const name = algorithm.startsWith('MD5') ? 'md5' : algorithm.startsWith('SHA-256') ? 'sha256' : 'sha512-256';
-  return createHash(name).update(data).digest('hex');
+  return hashOnce(name, data, 'hex');
 }
 
 /** RFC 7616 §3.4.1 to §3.4.3, and RFC 2617 §3.2.2.1 without qop. */

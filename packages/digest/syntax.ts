@@ -37,9 +37,7 @@ function parseValue(text: string, challenges: Challenge[]): void {
   let position = 0;
   function take(pattern: RegExp): string | undefined {
     pattern.lastIndex = position;
-    const match = pattern.exec(text)?.[0];
-    position += match?.length ?? 0;
-    return match;
+    return pattern.test(text) ? text.slice(position, (position = pattern.lastIndex)) : undefined;
   }
 
   let parameters: Map<string, string> | undefined;
@@ -63,7 +61,8 @@ function parseValue(text: string, challenges: Challenge[]): void {
 }
 
 function unquote(quoted: string | undefined): string | undefined {
-  return quoted?.slice(1, -1).replace(/\\([^])/g, '$1');
+  const inner = quoted?.slice(1, -1);
+  return inner?.includes('\\') ? inner.replace(/\\([^])/g, '$1') : inner;
 }
 
 export function isDigest({ scheme }: Challenge): boolean {

@@ -2,6 +2,7 @@ import { printable, UsageError } from '#core';
 import { MAX_MULTIPART_DEPTH, MAX_PARTS } from './limits.ts';
 import { canonicalName } from './names.ts';
 import { formatParam, splitParams } from './params.ts';
+import { sourceOf } from './recent-lines.ts';
 import { formatRows, Rows, type Field } from './rows.ts';
 import { CR, cut, isBlank, LF, trimBlanks } from './syntax.ts';
 
@@ -156,7 +157,7 @@ function findDelimiter(body: Buffer, marker: Buffer, from: number): Delimiter | 
 }
 
 function readPart(piece: Buffer, fault: BodyFault): BodyPart {
-  const rows = new Rows(piece, 0, piece.length);
+  const rows = new Rows(sourceOf(piece), 0, piece.length);
   if (rows.strayLine !== undefined) fault('has a part with a line that is not a header', rows.strayLine);
   const fields = rows.fields();
   const contentType = rows.first('content-type') ?? 'text/plain';

@@ -1,5 +1,5 @@
 import { MAX_MESSAGE_BYTES } from './limits.ts';
-import { RecentLines } from './recent-lines.ts';
+import { nextLineFeed, RecentLines, sourceOf } from './recent-lines.ts';
 import { Rows } from './rows.ts';
 import { parseStartLine, type StartLine } from './start-line.ts';
 import { CR, LF } from './syntax.ts';
@@ -19,13 +19,13 @@ export function readHead(bytes: Buffer): Head {
   const end = Math.min(bytes.length, MAX_MESSAGE_BYTES);
   let first = 0;
   while (first < end && (bytes[first] === CR || bytes[first] === LF)) first++;
-  let feed = first;
-  while (feed < end && bytes[feed] !== LF) feed++;
+  const source = sourceOf(bytes);
+  const feed = nextLineFeed(source, first, end);
   const hasReturn = feed > first && bytes[feed - 1] === CR;
   return {
     leadingBytes: first,
     startLineEndsInBareLineFeed: feed < end && !hasReturn,
-    start: recentStartLines.get(bytes, first, hasReturn ? feed - 1 : feed),
-    rows: new Rows(bytes, feed + 1, end),
+    start: recentStartLines.get(source, first, hasReturn ? feed - 1 : feed),
+    rows: new Rows(source, feed + 1, end),
   };
 }

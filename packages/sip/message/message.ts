@@ -39,6 +39,7 @@ export class SipMessage {
   readonly bytes: Buffer;
 
   readonly #head: Head;
+  #method: string | undefined;
   #fields: readonly Field[] | undefined;
   #body: Buffer | undefined;
   #parts: BodyPart[] | undefined;
@@ -89,7 +90,7 @@ export class SipMessage {
 
   /** The request line's method, or for a response that of its CSeq; '' if there is none. */
   get method(): string {
-    return this.isResponse ? (this.cseq?.method ?? '') : this.#head.start.method;
+    return (this.#method ??= this.isResponse ? (this.cseq?.method ?? '') : this.#head.start.method);
   }
 
   /** '' for a response. */
@@ -120,7 +121,9 @@ export class SipMessage {
     const canonical = canonicalName(name);
     const values: string[] = [];
     for (const { key, value } of this.#head.rows.list) {
-      if (key === canonical) for (const item of splitList(key, value)) values.push(item);
+      if (key !== canonical) continue;
+      if (value !== '' && !value.includes(',')) values.push(value);
+      else for (const item of splitList(key, value)) values.push(item);
     }
     return values;
   }

@@ -22,6 +22,7 @@ const BREAKS_OUT = /[\r\n<>]+/g;
 
 /** Reads all that has one plain meaning, legal or not. `*` and a value with no URI give `undefined`. */
 export function parseNameAddress(text: string): NameAddress | undefined {
+  if (text === '') return undefined;
   const { value, params } = splitParams(text);
   const nameEnd = value.startsWith('"') ? closingQuote(value, 0) : 0;
   if (nameEnd < 0) return undefined;

@@ -1,4 +1,4 @@
-import { cut, isToken, percentEscape, quote, splitOutside, trimBlanks, unquote } from './syntax.ts';
+import { isToken, percentEscape, quote, splitOutside, trimBlanks, unquote } from './syntax.ts';
 
 /** Keys are lower-case, values are unquoted, and a flag has the value ''. */
 export type Params = ReadonlyMap<string, string>;
@@ -14,16 +14,17 @@ const IPV6_REFERENCE = /^\[[\da-f:.]+\]$/i;
 /** Parts any header value from its parameters. A semicolon within quotes or <> starts none. */
 export function splitParams(value: string): { value: string; params: Params } {
   const pieces = splitOutside(value, ';');
-  return { value: pieces.shift() ?? '', params: toParams(pieces) };
+  return { value: pieces[0] ?? '', params: pieces.length === 1 ? NO_PARAMS : toParams(pieces) };
 }
 
+/** The first piece is the value. */
 function toParams(pieces: readonly string[]): Params {
-  if (pieces.length === 0) return NO_PARAMS;
   const params = new Map<string, string>();
-  for (const piece of pieces) {
-    const [name, value = ''] = cut(piece, '=');
-    const key = trimBlanks(name).toLowerCase();
-    if (key !== '' && !params.has(key)) params.set(key, unquote(trimBlanks(value)));
+  for (let at = 1; at < pieces.length; at++) {
+    const piece = pieces[at] ?? '';
+    const equals = piece.indexOf('=');
+    const key = (equals < 0 ? piece : trimBlanks(piece, 0, equals)).toLowerCase();
+    if (key !== '' && !params.has(key)) params.set(key, equals < 0 ? '' : unquote(trimBlanks(piece, equals + 1)));
   }
   return params;
 }

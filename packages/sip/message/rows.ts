@@ -1,7 +1,7 @@
 import { canonicalName } from './names.ts';
-import { RecentLines } from './recent-lines.ts';
+import { nextLineFeed, RecentLines, type Source } from './recent-lines.ts';
 import { Row } from './row.ts';
-import { CR, isBlank, LF } from './syntax.ts';
+import { CR, isBlank } from './syntax.ts';
 
 /** One header row: its name as written, its value unfolded and trimmed. */
 export interface Field {
@@ -21,12 +21,12 @@ export class Rows {
   /** The first line that is neither a header nor the continuation of one. */
   readonly strayLine: string | undefined = undefined;
 
-  constructor(bytes: Buffer, start: number, end: number) {
+  constructor(source: Source, start: number, end: number) {
+    const { bytes } = source;
     const list: Row[] = [];
     this.bodyStart = end;
     for (let line = start, rowStart = start; line < end;) {
-      let feed = line;
-      while (feed < end && bytes[feed] !== LF) feed++;
+      const feed = nextLineFeed(source, line, end);
       const lineEnd = feed > line && bytes[feed - 1] === CR ? feed - 1 : feed;
       if (lineEnd === feed && feed < end) this.hasBareLineFeed = true;
       if (lineEnd === line) {
@@ -36,7 +36,7 @@ export class Rows {
       }
       line = feed + 1;
       if (line < end && isBlank(bytes[line])) continue;
-      const row = recentRows.get(bytes, rowStart, lineEnd);
+      const row = recentRows.get(source, rowStart, lineEnd);
       if (row.key === '') this.strayLine ??= row.text.split(/\r?\n/, 1)[0];
       else list.push(row);
       rowStart = line;

@@ -64,7 +64,24 @@ export function quote(text: string): string {
 
 /** Trimmed pieces between the separators that are outside quotes and <>. An opener that never closes is plain text. */
 export function splitOutside(text: string, separator: ',' | ';'): string[] {
-  if (!text.includes(separator)) return [trimBlanks(text)];
+  const first = text.indexOf(separator);
+  if (first < 0) return [trimBlanks(text)];
+  // Only a quote, or a bracket that closes later, can enclose a separator.
+  const mayEnclose = text.includes('"') || text.includes('>', first);
+  return mayEnclose ? splitAroundEnclosed(text, separator) : splitPlain(text, separator, first);
+}
+
+function splitPlain(text: string, separator: string, first: number): string[] {
+  const pieces = [trimBlanks(text, 0, first)];
+  for (let at = first; at >= 0;) {
+    const start = at + 1;
+    at = text.indexOf(separator, start);
+    pieces.push(trimBlanks(text, start, at < 0 ? text.length : at));
+  }
+  return pieces;
+}
+
+function splitAroundEnclosed(text: string, separator: string): string[] {
   const separatorCode = separator.charCodeAt(0);
   const pieces: string[] = [];
   let start = 0;

@@ -49,11 +49,25 @@ export function splitUri(text: string): UriPieces | undefined {
   const colon = text.indexOf(':');
   // The user part may hold `;` and `?`, but no other part may hold `@`.
   const at = text.indexOf('@');
-  const [user, password] = at < 0 ? [] : cut(text.slice(colon + 1, at), ':');
-  const [address, headers] = cut(text.slice(Math.max(at, colon) + 1), '?');
-  const [hostPort, params] = cut(address, ';');
-  const scheme = colon === 3 ? 'sip' : 'sips';
-  return { scheme, user, password, hostPort, params: params?.split(';') ?? [], headers: headers?.split('&') ?? [] };
+  const secondColon = text.indexOf(':', colon + 1);
+  const hasPassword = secondColon >= 0 && secondColon < at;
+  const start = Math.max(at, colon) + 1;
+  const question = text.indexOf('?', start);
+  const address = text.slice(start, question < 0 ? text.length : question);
+  const semicolon = address.indexOf(';');
+  return {
+    scheme: colon === 3 ? 'sip' : 'sips',
+    user: at < 0 ? undefined : text.slice(colon + 1, hasPassword ? secondColon : at),
+    password: hasPassword ? text.slice(secondColon + 1, at) : undefined,
+    hostPort: semicolon < 0 ? address : address.slice(0, semicolon),
+    params: semicolon < 0 ? [] : splitAt(address.slice(semicolon + 1), ';'),
+    headers: question < 0 ? [] : splitAt(text.slice(question + 1), '&'),
+  };
+}
+
+/** `split` is slow, and mostly there is one piece. */
+function splitAt(text: string, separator: string): string[] {
+  return text.includes(separator) ? text.split(separator) : [text];
 }
 
 /** Reads a `sip:` or `sips:` URI. Any other scheme, or an unusable host or port, gives `undefined`. */

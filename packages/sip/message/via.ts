@@ -23,6 +23,8 @@ export interface ViaInput {
   readonly branch?: string | undefined;
 }
 
+type Sender = Pick<Via, 'transport' | 'host' | 'port'>;
+
 const SENT_PROTOCOL = /^([^ \t/]+)[ \t]*\/[ \t]*([^ \t/]+)[ \t]*\/[ \t]*([^ \t/]+)[ \t]+/;
 
 /** Takes apart what comes before the parameters. */
@@ -36,15 +38,26 @@ export function splitSentBy(text: string): { protocol: string; transport: string
   return { protocol: `${match[1]}/${match[2]}`, transport: match[3] ?? '', sentBy };
 }
 
+// From one request to the next, mostly just the branch changes.
+let last: { readonly text: string; readonly sender: Sender | undefined } = { text: '', sender: undefined };
+
+function parseSender(text: string): Sender | undefined {
+  if (text === last.text) return last.sender;
+  const pieces = splitSentBy(text);
+  const address = pieces && parseHostPort(pieces.sentBy);
+  const sender = address && { transport: pieces.transport.toUpperCase(), host: address.host, port: address.port };
+  last = { text, sender };
+  return sender;
+}
+
 export function parseVia(text: string): Via | undefined {
   const { value, params } = splitParams(text);
-  const pieces = splitSentBy(value);
-  const address = pieces && parseHostPort(pieces.sentBy);
-  if (!pieces || !address) return undefined;
+  const sender = parseSender(value);
+  if (!sender) return undefined;
   return {
-    transport: pieces.transport.toUpperCase(),
-    host: address.host,
-    port: address.port,
+    transport: sender.transport,
+    host: sender.host,
+    port: sender.port,
     params: withBareReceived(params),
     branch: params.get('branch') || undefined,
   };

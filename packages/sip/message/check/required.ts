@@ -9,6 +9,8 @@ type Requirement = readonly [header: string, rule: string];
 
 const MAGIC_COOKIE = 'z9hG4bK';
 const ALWAYS = ['Via', 'From', 'To', 'Call-ID', 'CSeq'];
+const IN_REQUEST = ALWAYS.map((header): Requirement => [header, 'RFC 3261 §8.1.1']);
+const IN_RESPONSE = ALWAYS.map((header): Requirement => [header, 'RFC 3261 §8.2.6.2']);
 const CREATES_DIALOG = ['INVITE', 'SUBSCRIBE', 'REFER'];
 
 const BY_METHOD: ReadonlyMap<string, readonly Requirement[]> = new Map([
@@ -39,12 +41,12 @@ function lacks(message: SipMessage, header: string): boolean {
   return message.header(header) === undefined;
 }
 
-function demand(message: SipMessage, [header, rule]: Requirement, findings: Findings): void {
-  if (lacks(message, header)) findings.about(header, rule).error(`is missing from ${message.summary}`);
+function demand(message: SipMessage, requirement: Requirement, findings: Findings): void {
+  if (lacks(message, requirement[0])) findings.about(...requirement).error(`is missing from ${message.summary}`);
 }
 
 export function checkRequest(message: SipMessage, findings: Findings): void {
-  for (const header of ALWAYS) demand(message, [header, 'RFC 3261 §8.1.1'], findings);
+  for (const requirement of IN_REQUEST) demand(message, requirement, findings);
   for (const requirement of BY_METHOD.get(message.method) ?? []) demand(message, requirement, findings);
   checkSequence(message, findings);
   checkTopVia(message, findings);
@@ -105,7 +107,7 @@ function checkWildcard(message: SipMessage, count: number, findings: Findings): 
 
 export function checkResponse(message: SipMessage, findings: Findings): void {
   const { status, method } = message;
-  for (const header of ALWAYS) demand(message, [header, 'RFC 3261 §8.2.6.2'], findings);
+  for (const requirement of IN_RESPONSE) demand(message, requirement, findings);
   const requirement = BY_STATUS.get(status);
   if (requirement) demand(message, requirement, findings);
   if (status >= 200 && status < 300 && method === 'INVITE') demand(message, ['Contact', 'RFC 3261 §12.1.1'], findings);

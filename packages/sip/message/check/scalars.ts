@@ -137,7 +137,7 @@ export const minimumSessionExpires: Check = withParams((value, findings) => {
 
 export const reason: Check = withParams(token, { cause: integerParam('cause'), text: quotedString });
 
-const DIALOG_TAGS = { 'to-tag': tokenParam('to-tag'), 'from-tag': tokenParam('from-tag') };
+const DIALOG_TAGS = new Map(['to-tag', 'from-tag'].map((name) => [name, tokenParam(name)]));
 
 /** Replaces and Join. */
 export function dialogReference(value: string, findings: Findings): void {
@@ -145,5 +145,5 @@ export function dialogReference(value: string, findings: Findings): void {
   const [id, params] = cut(value, ';');
   callId(trimBlanks(id), findings);
   const names = checkParams(params === undefined ? [] : splitOutside(params, ';'), DIALOG_TAGS, findings);
-  for (const name of Object.keys(DIALOG_TAGS)) if (!names.has(name)) findings.error(`lacks the parameter "${name}"`);
+  for (const name of DIALOG_TAGS.keys()) if (!names.has(name)) findings.error(`lacks the parameter "${name}"`);
 }

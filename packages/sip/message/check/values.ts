@@ -1,6 +1,6 @@
 /** Building blocks for the grammar of header values. */
 import { isIpv6Address } from '../host.ts';
-import { closingQuote, cut, isDigits, isQuoted, isToken, splitOutside, trimBlanks } from '../syntax.ts';
+import { closingQuote, isDigits, isQuoted, isToken, splitOutside, trimBlanks } from '../syntax.ts';
 import { remembering, shown, type Check, type Findings } from './findings.ts';
 
 export const MAX_UINT32 = 2 ** 32 - 1;
@@ -52,31 +52,33 @@ export const qValue: Check = matching(Q_VALUE, 'has a q that is not from 0 to 1 
 export function withParams(head: Check, known: ParamChecks = {}, other: Check = genericValue): Check {
   // From call to call, mostly just a tag or a branch changes.
   const checkHead = remembering(head);
+  const byName = new Map(Object.entries(known));
   return (value, findings) => {
     const pieces = splitOutside(value, ';');
     checkHead(pieces.shift() ?? '', findings);
-    checkParams(pieces, known, findings, other);
+    if (pieces.length > 0) checkParams(pieces, byName, findings, other);
   };
 }
 
 /** Returns the lower-case names that were there. */
 export function checkParams(
   params: readonly string[],
-  known: ParamChecks,
+  known: ReadonlyMap<string, Check>,
   findings: Findings,
   other: Check = genericValue,
 ): ReadonlySet<string> {
   const seen = new Set<string>();
   for (const param of params) {
-    const [written, assigned] = cut(param, '=');
+    const equals = param.indexOf('=');
+    const written = equals < 0 ? param : param.slice(0, equals);
     const name = trimBlanks(written).toLowerCase();
-    const value = trimBlanks(assigned ?? '');
+    const value = equals < 0 ? '' : trimBlanks(param, equals + 1);
     if (param === '') findings.error('has an empty parameter');
     else if (!isToken(trimBlanks(written)))
       findings.error(`has a parameter name that is not a token, ${shown(written)}`);
     else if (seen.has(name)) findings.error(`repeats the parameter ${shown(name)}`, 'RFC 3261 §7.3.1');
-    else if (assigned !== undefined && value === '') findings.error(`has "=" and no value for ${shown(name)}`);
-    else ((Object.hasOwn(known, name) && known[name]) || other)(value, findings);
+    else if (equals >= 0 && value === '') findings.error(`has "=" and no value for ${shown(name)}`);
+    else (known.get(name) ?? other)(value, findings);
     seen.add(name);
   }
   return seen;
