@@ -1,14 +1,15 @@
 import dns from 'node:dns';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { bindDatagram } from './datagram.ts';
+import { bindDatagramNow } from './datagram.ts';
 import { ANY_PORT, deferred } from './testing/peers.ts';
 
 async function bound(local = ANY_PORT, expected = 1) {
   const all = deferred();
   const arrived = [];
-  const socket = await bindDatagram(local, (bytes, remote) => {
+  const onDatagram = (bytes, remote) => {
     if (arrived.push({ text: bytes.toString(), remote }) === expected) all.resolve(arrived);
-  });
+  };
+  const socket = bindDatagramNow(local, onDatagram, 4 * 1024 * 1024);
   onTestFinished(() => socket.close());
   return { socket, arrived: all.promise };
 }

@@ -1,12 +1,13 @@
-import { createSocket, type Socket } from 'node:dgram';
+import { createSocket, type Socket, type SocketOptions } from 'node:dgram';
 import { isIPv4, isIPv6 } from 'node:net';
 import { type Address, formatAddress } from '#core';
 import { dropsAt, forgetDropsAt } from './drops.ts';
 import { explain, NetworkError } from './errors.ts';
 import { checkAddress, checkSameFamily, unmapped } from './host.ts';
 
-/** Asked of the system, which may grant less. */
-const RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024;
+/** Asked of the system, which may grant less. It takes memory only for what waits unread. */
+const LARGEST_RECEIVE_BUFFER = 256 * 1024 * 1024;
+const SMALLEST_RECEIVE_BUFFER = 256 * 1024;
 const MAX_QUEUED_DATAGRAMS = 65_536;
 
 export interface DatagramSocket {
@@ -15,8 +16,11 @@ export interface DatagramSocket {
   send(bytes: Uint8Array, to: Address): Promise<void>;
   /** As `send`, at less cost. `onFailure` is called only if the datagram is refused, and never before this returns. */
   post(bytes: Uint8Array, to: Address, onFailure: (error: Error) => void): void;
-  /** How many datagrams the system has dropped because they were not read in time. Always 0 but on Linux. */
-  dropped(): number;
+  /**
+   * How many datagrams the system has dropped because they were not read in time. Always 0 but on Linux. With `stale`
+   * the latest may be missed, and thousands of sockets can be asked at little cost.
+   */
+  dropped(stale?: boolean): number;
   /** Lets queued datagrams leave first. */
   close(): Promise<void>;
 }
@@ -28,22 +32,33 @@ export async function bindDatagram(local: Address, onDatagram: OnDatagram): Prom
 }
 
 /** For a port that is named in a message which is being written, and so cannot be awaited. */
-export function bindDatagramNow(local: Address, onDatagram: OnDatagram): DatagramSocket {
+export function bindDatagramNow(
+  local: Address,
+  onDatagram: OnDatagram,
+  receiveBuffer: number = LARGEST_RECEIVE_BUFFER,
+): DatagramSocket {
   const socket = bindSocket(local);
-  try {
-    socket.setRecvBufferSize(RECEIVE_BUFFER_BYTES);
-  } catch {
-    // Some systems refuse a size over their limit, where Linux trims it. Their default still works.
-  }
+  enlargeReceiveBuffer(socket, receiveBuffer);
   socket.on('message', (bytes, { address, port }) => onDatagram(bytes, { host: unmapped(address), port }));
   return new BoundSocket(socket);
 }
 
+function enlargeReceiveBuffer(socket: Socket, wanted: number): void {
+  for (let bytes = wanted; bytes >= SMALLEST_RECEIVE_BUFFER; bytes /= 2) {
+    try {
+      return socket.setRecvBufferSize(bytes);
+    } catch {
+      // Some systems refuse a size over their limit, where Linux trims it.
+    }
+  }
+}
+
+const asItIs: SocketOptions['lookup'] = (host, family, done) => done(null, host, family as number);
+
 /** A bound socket that takes IP addresses as they are, with no lookup. */
 export function bindSocket(local: Address): Socket {
   checkAddress(local, 'local');
-  const family = isIPv6(local.host) ? 6 : 4;
-  const socket = createSocket({ type: `udp${family}`, lookup: (host, _options, done) => done(null, host, family) });
+  const socket = createSocket({ type: isIPv6(local.host) ? 'udp6' : 'udp4', lookup: asItIs });
   let failure: unknown;
   // Once bound, an error event is only the late echo of an ICMP message, and the socket lives on.
   socket.on('error', (error) => (failure = error));
@@ -57,6 +72,7 @@ export function bindSocket(local: Address): Socket {
 class BoundSocket implements DatagramSocket {
   readonly local: Address;
   readonly #socket: Socket;
+  readonly #dualStack: boolean;
   #queued = 0;
   #onDrained: (() => void) | undefined;
   #closed: Promise<void> | undefined;
@@ -65,6 +81,7 @@ class BoundSocket implements DatagramSocket {
     const { address, port } = socket.address();
     this.local = { host: address, port };
     this.#socket = socket;
+    this.#dualStack = address === '::';
     forgetDropsAt(port);
   }
 
@@ -90,8 +107,8 @@ class BoundSocket implements DatagramSocket {
     }
   }
 
-  dropped(): number {
-    return dropsAt(this.local);
+  dropped(stale = false): number {
+    return dropsAt(this.local, stale);
   }
 
   close(): Promise<void> {
@@ -105,7 +122,7 @@ class BoundSocket implements DatagramSocket {
   #wireHost(host: string): string {
     // Node would send to loopback in place of an empty host.
     if (!host) throw new NetworkError('no host is given', 'EINVAL');
-    return this.local.host === '::' && isIPv4(host) ? `::ffff:${host}` : host;
+    return this.#dualStack && isIPv4(host) ? `::ffff:${host}` : host;
   }
 
   /** The destination is examined only after a failure, which keeps sending cheap. */
@@ -113,7 +130,7 @@ class BoundSocket implements DatagramSocket {
     const failure = `Cannot send over UDP from ${formatAddress(this.local)} to ${formatAddress(to)}`;
     try {
       checkAddress(to, 'remote');
-      if (this.local.host !== '::') checkSameFamily(this.local.host, to.host);
+      if (!this.#dualStack) checkSameFamily(this.local.host, to.host);
     } catch (mistake) {
       return explain(failure, mistake);
     }

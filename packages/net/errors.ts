@@ -1,4 +1,5 @@
 import { messageOf, printable, UsageError } from '#core';
+import { OPEN_FILES_LIMIT } from './limits.ts';
 
 /** A socket operation failed. `code` is Node's, such as `ECONNREFUSED`. */
 export class NetworkError extends Error {
@@ -11,6 +12,8 @@ export class NetworkError extends Error {
   }
 }
 
+const FILES_LIMIT = OPEN_FILES_LIMIT ? ` of ${OPEN_FILES_LIMIT}` : '';
+
 /** The cause in plain words, by a pattern for the code. The first match counts. */
 const CAUSES: readonly (readonly [RegExp, string])[] = [
   [/^ECONNREFUSED$/, 'the connection was refused, so nothing listens on that port'],
@@ -21,7 +24,8 @@ const CAUSES: readonly (readonly [RegExp, string])[] = [
   [/^EADDRINUSE$/, 'the local port is already in use'],
   [/^EADDRNOTAVAIL$/, "the local address is not one of this machine's, or the port is still taken"],
   [/^(EACCES|EPERM)$/, 'the system denied permission'],
-  [/^E[MN]FILE$/, 'too many files are open; raise the limit with ulimit -n'],
+  [/^EMFILE$/, `too many files are open; raise the limit${FILES_LIMIT} with ulimit -n`],
+  [/^ENFILE$/, 'too many files are open in the whole system; raise its limit, fs.file-max'],
   [/^EMSGSIZE$/, 'the message is too large for one datagram'],
   [/^EINVAL$/, 'the local address cannot reach that address'],
   [/^(ENOTFOUND|EAI_AGAIN)$/, 'the name does not resolve'],

@@ -5,6 +5,7 @@ export { bindDatagram, bindDatagramNow, type DatagramSocket } from './datagram.t
 export { NetworkError } from './errors.ts';
 export { isLoopback, sameHost } from './host.ts';
 export { Impairment, type ImpairmentOptions, type Traffic } from './impairment.ts';
+export { describeFreePorts } from './limits.ts';
 export { listen, type Listener, type ListenOptions } from './listen.ts';
 export { localAddressFor, udpPortIsClosed } from './probe.ts';
 export type { TlsOptions } from './tls.ts';
