@@ -6,7 +6,7 @@ import { Tape } from './tape.ts';
 /** How much audio a check can look back on: with a journal, and without one, as under load. */
 const TAPE_SECONDS = { detailed: 600, brief: 30 };
 const MAX_KEYS = 10_000;
-const MAX_FRAMES = 60_000;
+const MAX_FRAMES = { detailed: 60_000, brief: 6000 };
 const MAX_REASONS = 16;
 
 export interface HeardKey {
@@ -107,9 +107,10 @@ export class Hearing {
   }
 
   addFrames(codec: string, frames: readonly Buffer[]): void {
-    if (this.frames.length >= MAX_FRAMES) {
-      this.frames = this.frames.slice(MAX_FRAMES / 2);
-      this.framesRead = Math.max(0, this.framesRead - MAX_FRAMES / 2);
+    const most = this.#actor.session.journal.detailed ? MAX_FRAMES.detailed : MAX_FRAMES.brief;
+    if (this.frames.length >= most) {
+      this.frames = this.frames.slice(most / 2);
+      this.framesRead = Math.max(0, this.framesRead - most / 2);
     }
     this.frames.push(...frames);
     this.notify({ kind: 'audio', codec, sound: undefined });

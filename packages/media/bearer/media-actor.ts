@@ -43,7 +43,6 @@ export abstract class MediaActor extends Actor {
     return (this.#signature ??= this.floor.drawSignature());
   }
 
-  /** Kept, since its whole period is synthesized at first use. */
   get signatureSound(): Sound {
     return (this.#signatureSound ??= signatureSound(this.signature));
   }
@@ -76,7 +75,7 @@ export abstract class MediaActor extends Actor {
   retire(bearer: Bearer): void {
     const { detailed } = this.session.journal;
     if (bearer.state !== 'closed' || (detailed && this.bearers.size <= MAX_BEARERS)) return;
-    if (this.bearers.delete(bearer) && detailed) reportOn(this, bearer);
+    if (this.bearers.delete(bearer)) reportOn(this, bearer);
   }
 
   override beginRelease(): void {

@@ -1,4 +1,5 @@
 import type { Clock, Timer } from '#core';
+import { sendingTogether } from './outbox.ts';
 
 export const TICK = 10;
 
@@ -49,6 +50,8 @@ export class Pacer {
     this.#next += Math.max(0, Math.floor((this.#clock.now() - this.#next) / TICK)) * TICK;
     const time = this.#next;
     this.#schedule();
-    for (const paced of this.#paced) paced.tick(time);
+    sendingTogether(() => {
+      for (const paced of this.#paced) paced.tick(time);
+    });
   }
 }

@@ -1,5 +1,5 @@
 import { Miss } from '#core';
-import { saturate, type SampleRate } from '../audio/samples.ts';
+import { saturate, type SampleRate, type Sound } from '../audio/samples.ts';
 import type { MediaActor } from './media-actor.ts';
 import type { Program } from './program.ts';
 
@@ -20,8 +20,9 @@ export class Playback {
 export class Voice {
   /** The party holds the call, and so sends only what steps play (RFC 3264 §8.4). */
   muted = false;
+  /** The latest of the playbacks. The others wait for it to end. */
+  playing: Playback | undefined;
   readonly #actor: MediaActor;
-  /** The latest plays; the others wait for it to end. */
   #playbacks: Playback[] = [];
   #elapsed = 0;
 
@@ -29,13 +30,18 @@ export class Voice {
     this.#actor = actor;
   }
 
-  get playing(): Playback | undefined {
-    return this.#playbacks.at(-1);
-  }
-
   /** Whether to send at all, be it only silence. */
   get isOn(): boolean {
     return this.playing !== undefined || this.#actor.mediaSettings.idle !== 'nothing' || this.#signs;
+  }
+
+  /** How many milliseconds into its signature it is, if it says that and nothing else. */
+  get placeInSignature(): number | undefined {
+    return !this.playing && this.#signs ? this.#elapsed : undefined;
+  }
+
+  get signature(): Sound {
+    return this.#actor.signatureSound;
   }
 
   get #signs(): boolean {
@@ -47,19 +53,20 @@ export class Voice {
   play(program: Program): Playback {
     const playback = new Playback(program);
     this.#playbacks.push(playback);
-    return playback;
+    return (this.playing = playback);
   }
 
   /** The sound of the present moment. */
   render(frame: Int16Array, rate: SampleRate): void {
     const { playing } = this;
     const sound = playing?.program.sound;
+    const signs = this.#signs;
     if (sound) sound.render(frame, rate, (playing.position * rate) / 1000);
-    else frame.fill(0);
-    if (!this.#signs) return;
+    else if (!signs) frame.fill(0);
+    if (!signs) return;
     const signature = sound ? new Int16Array(frame.length) : frame;
-    this.#actor.signatureSound.render(signature, rate, (this.#elapsed * rate) / 1000);
-    if (sound) frame.forEach((sample, index) => (frame[index] = saturate(sample + (signature[index] ?? 0))));
+    this.signature.render(signature, rate, (this.#elapsed * rate) / 1000);
+    if (sound) for (let at = 0; at < frame.length; at += 1) frame[at] = saturate(frame[at]! + signature[at]!);
   }
 
   advance(milliseconds: number): void {
@@ -75,6 +82,7 @@ export class Voice {
     playback.ended = true;
     if (playback.position < playback.program.needed) playback.miss = miss;
     this.#playbacks = this.#playbacks.filter((own) => own !== playback);
+    this.playing = this.#playbacks.at(-1);
     this.#actor.changedSoon();
   }
 

@@ -2,7 +2,7 @@ import type { SampleRate } from '../audio/samples.ts';
 
 /** Each stream needs its own, since it has state. */
 export interface Encoder {
-  /** Takes 10, 20, 30, 40 or 60 ms at the codec's `sampleRate`. Opus has no frame of 30 ms. */
+  /** Takes 10, 20, 30, 40 or 60 ms at the codec's `sampleRate`. Opus has no frame of 30 ms. It is not kept. */
   encode(frame: Int16Array): Buffer;
   close(): void;
 }
@@ -19,6 +19,8 @@ export interface Decoder {
 export interface AudioCodec {
   readonly name: string;
   readonly sampleRate: SampleRate;
+  /** It codes each sample by itself, so a payload may be cut from a longer one. */
+  readonly stateless?: boolean;
   encoder(): Encoder;
   decoder(): Decoder;
 }

@@ -5,7 +5,13 @@ import { Concealer } from './concealer.ts';
 /** A narrowband codec that codes each sample by itself. */
 export function statelessCodec(name: string, encode: Encoder['encode'], decode: Decoder['decode']): AudioCodec {
   const encoder: Encoder = { encode, close() {} };
-  return { name, sampleRate: NARROWBAND, encoder: () => encoder, decoder: () => new ConcealingDecoder(decode) };
+  return {
+    name,
+    sampleRate: NARROWBAND,
+    stateless: true,
+    encoder: () => encoder,
+    decoder: () => new ConcealingDecoder(decode),
+  };
 }
 
 class ConcealingDecoder implements Decoder {

@@ -6,6 +6,8 @@ export { SIGNATURES } from './hops.ts';
 
 const LEVEL = -22;
 const HOP_TIME = 50;
+/** A signature repeats after so many ms. */
+export const SIGNATURE_PERIOD: number = HOPS * HOP_TIME;
 /** The ms of audio that `hasSignature` judges: a period and a hop, so it holds every hop whole at any phase. */
 export const SIGNATURE_WINDOW: number = (HOPS + 1) * HOP_TIME;
 
@@ -39,15 +41,20 @@ interface Track {
   readonly floor: number;
 }
 
+/** All signatures are made of the same few hops, by rate and frequency. */
+const synthesized = new Map<number, Int16Array>();
+
 /** An endless sound that hops between frequencies in an order that belongs to this id. */
 export function signatureSound(id: number): Sound {
   const hops = hopsOf(id);
-  const periods: Partial<Record<SampleRate, Int16Array>> = {};
   return {
     duration: Infinity,
     render(frame, rate, offset) {
-      const period = (periods[rate] ??= periodOf(hops, rate));
-      for (let index = 0; index < frame.length; index++) frame[index] = period[(offset + index) % period.length]!;
+      const length = (HOP_TIME * rate) / 1000;
+      for (let done = 0; done < frame.length;) {
+        const hop = hopAt(hops[Math.floor((offset + done) / length) % HOPS]!, rate);
+        for (let at = (offset + done) % length; at < length && done < frame.length;) frame[done++] = hop[at++]!;
+      }
     },
   };
 }
@@ -71,14 +78,19 @@ function envelopeAt(fraction: number): number {
   return Math.sin(Math.PI * fraction);
 }
 
-function periodOf(hops: readonly number[], rate: SampleRate): Int16Array {
+function hopAt(frequency: number, rate: SampleRate): Int16Array {
+  const key = rate * NARROWBAND + frequency;
+  let hop = synthesized.get(key);
+  if (!hop) synthesized.set(key, (hop = synthesize(frequency, rate)));
+  return hop;
+}
+
+function synthesize(frequency: number, rate: SampleRate): Int16Array {
   const length = (HOP_TIME * rate) / 1000;
   const peak = 2 * rmsOf(LEVEL);
-  return Int16Array.from({ length: HOPS * length }, (_, position) => {
-    const index = position % length;
-    const frequency = hops[Math.floor(position / length)]!;
-    return Math.round(peak * envelopeAt(index / length) * Math.sin((2 * Math.PI * frequency * index) / rate));
-  });
+  return Int16Array.from({ length }, (_, index) =>
+    Math.round(peak * envelopeAt(index / length) * Math.sin((2 * Math.PI * frequency * index) / rate)),
+  );
 }
 
 /**

@@ -85,7 +85,7 @@ function afterEndOfItems(at: number): number {
 }
 
 function words(...values: number[]): Buffer {
-  const bytes = Buffer.alloc(4 * values.length);
+  const bytes = Buffer.allocUnsafe(4 * values.length);
   for (const [index, value] of values.entries()) bytes.writeUInt32BE(value >>> 0, 4 * index);
   return bytes;
 }

@@ -1,15 +1,18 @@
 import { expect, test } from 'vitest';
 import { Voice } from '../bearer/voice.ts';
+import { PCMU } from '../codecs/g711.ts';
+import { L16 } from '../codecs/l16.ts';
+import { signatureSound } from '../quality/signature.ts';
 import { AudioSender } from './audio-sender.ts';
 
-function sending(codec = { name: 'PCMU', payloadType: 0, clockRate: 8000 }, packetTime = undefined) {
+function sending(codec = { name: 'PCMU', payloadType: 0, clockRate: 8000 }, packetTime = undefined, actor = {}) {
   const packets = [];
   const session = {
     negotiated: { codec, packetTime, telephoneEvent: { send: 101, clockRate: 8000 } },
     control: { synchronize() {} },
     send: (packet) => packets.push(packet),
   };
-  const voice = new Voice({ mediaSettings: { idle: 'silence' }, listenedFor: 0, changedSoon() {} });
+  const voice = new Voice({ mediaSettings: { idle: 'silence' }, listenedFor: 0, changedSoon() {}, ...actor });
   const sender = new AudioSender(session, voice);
   const run = (from, to) => {
     for (let time = from; time <= to; time += 10) sender.tick(time);
@@ -95,4 +98,13 @@ test('live sound leaves when it has come, be that late or early', () => {
   come = 400;
   run(110, 110);
   expect([packets.length, new Set(steps())]).toEqual([20, new Set([160])]);
+});
+
+test.each([PCMU, L16])('the signature in $name is the same cut from its loop as encoded packet by packet', (codec) => {
+  const actor = { mediaSettings: { idle: 'signature' }, floor: { isFree: true }, signatureSound: signatureSound(7) };
+  const { packets, run } = sending({ name: codec.name, payloadType: 0, clockRate: 8000 }, 60, actor);
+  run(0, 2990);
+  const samples = new Int16Array(24_000);
+  signatureSound(7).render(samples, 8000, 0);
+  expect(Buffer.concat(packets.map(({ payload }) => payload)).equals(codec.encoder().encode(samples))).toBe(true);
 });

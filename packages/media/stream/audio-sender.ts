@@ -7,12 +7,16 @@ import { forbiddenAmrMode } from '../codecs/amr.ts';
 import type { AudioCodec, Encoder } from '../codecs/codec.ts';
 import { framedCodec, type FramedCodec } from '../codecs/framed.ts';
 import { audioCodec } from '../codecs/index.ts';
+import { SIGNATURE_PERIOD } from '../quality/signature.ts';
 import type { RtpSession } from './rtp-session.ts';
 import { SignalSender } from './signal-sender.ts';
 import type { Sink } from './source.ts';
 
 const USUAL_PACKET_TIME = 20;
-const PACKET_TIMES: ReadonlySet<number> = new Set([10, 20, 30, 40, 60]);
+const LONGEST_PACKET_TIME = 60;
+const PACKET_TIMES: ReadonlySet<number> = new Set([10, 20, 30, 40, LONGEST_PACKET_TIME]);
+/** A period of the signature, and enough of the next for a packet that begins at its very end. */
+const LOOP_TIME = SIGNATURE_PERIOD + LONGEST_PACKET_TIME;
 /** After a stall, so many packets leave at each tick until the stream has caught up. */
 const MAX_BURST = 10;
 /** Live sound goes on as fast as it came, up to this. */
@@ -25,6 +29,31 @@ function packetTimeOf(negotiated: Negotiated | undefined): number {
   const { packetTime: asked = USUAL_PACKET_TIME, codec } = negotiated ?? {};
   const frameTime = codec?.name === 'opus' ? Math.min(asked, 20) : (framedCodec(codec?.name ?? '')?.frameTime ?? 10);
   return PACKET_TIMES.has(asked) && asked % frameTime === 0 ? asked : Math.max(USUAL_PACKET_TIME, frameTime);
+}
+
+/** What follows from an agreement, worked out once and not for each packet. */
+interface Format {
+  readonly negotiated: Negotiated | undefined;
+  readonly packetTime: number;
+  readonly clockRate: number;
+  readonly payloadType: number;
+  readonly codec: AudioCodec | undefined;
+  readonly framed: FramedCodec | undefined;
+}
+
+function formatOf(negotiated: Negotiated | undefined): Format {
+  const { name = '', clockRate = 0, payloadType = 0 } = negotiated?.codec ?? {};
+  const packetTime = packetTimeOf(negotiated);
+  return { negotiated, packetTime, clockRate, payloadType, codec: audioCodec(name), framed: framedCodec(name) };
+}
+
+/** By length. A frame is encoded as soon as it is rendered, so one serves all streams. */
+const scratchFrames = new Map<number, Int16Array>();
+
+function scratchFrame(length: number): Int16Array {
+  let frame = scratchFrames.get(length);
+  if (!frame) scratchFrames.set(length, (frame = new Int16Array(length)));
+  return frame;
 }
 
 /** Why a stream that was agreed so cannot play this, if so. */
@@ -49,6 +78,9 @@ export class AudioSender {
   readonly #signals: SignalSender;
   #encoding: { readonly codec: AudioCodec; readonly encoder: Encoder } | undefined;
   #checked: { readonly program: Program; readonly negotiated: Negotiated | undefined } | undefined;
+  #format = formatOf(undefined);
+  /** The party's signature in that format. */
+  #loop: Buffer | undefined;
   #due: number | undefined;
   #timestamp = randomInt(2 ** 32);
   /** RFC 3551 §4.1: the first packet after a pause has the marker. */
@@ -61,10 +93,11 @@ export class AudioSender {
   }
 
   tick(time: number): void {
-    const { negotiated, control } = this.#session;
-    const packetTime = packetTimeOf(negotiated);
-    const clockRate = negotiated?.codec.clockRate ?? 0;
     this.#due ??= time;
+    if (this.#due > time && !this.#voice.playing) return;
+    const { negotiated, control } = this.#session;
+    if (negotiated !== this.#format.negotiated) [this.#format, this.#loop] = [formatOf(negotiated), undefined];
+    const { packetTime, clockRate } = this.#format;
     if (time - this.#due > MAX_ARREARS && !this.#isInMidSignal()) {
       this.#pass(time - this.#due, clockRate);
       this.#paused = true;
@@ -107,18 +140,19 @@ export class AudioSender {
     const from = playing?.position ?? 0;
     const slot = { from, to: from + packetTime, timestamp: this.#timestamp, negotiated };
     if (this.#signals.fill(playing?.program.signals, slot) || !isOn) return false;
-    const { name, payloadType, parameters } = negotiated.codec;
-    const framed = framedCodec(name);
-    const payload = framed?.pack(this.#frames(framed, packetTime), parameters) ?? this.#encode(name, packetTime);
+    const { payloadType, codec, framed } = this.#format;
+    const payload = framed
+      ? framed.pack(this.#frames(framed, packetTime), negotiated.codec.parameters)
+      : codec && (this.#cutFromLoop(codec, packetTime) ?? this.#encode(codec, packetTime));
     if (payload) this.#session.send({ marker: this.#paused, payloadType, timestamp: this.#timestamp, payload });
     return payload !== undefined;
   }
 
   /** The SDP may have changed under a step that is playing. */
   #endUnplayable(): void {
-    const { negotiated, obstacle, sendFailure } = this.#session;
     const { playing } = this.#voice;
     if (!playing) return;
+    const { negotiated, obstacle, sendFailure } = this.#session;
     const { program, position } = playing;
     const blocked = program.mustArrive && position < program.needed ? obstacle : undefined;
     const isNew = this.#checked?.program !== program || this.#checked.negotiated !== negotiated;
@@ -137,14 +171,26 @@ export class AudioSender {
     });
   }
 
-  #encode(name: string, packetTime: number): Buffer | undefined {
-    const codec = audioCodec(name);
-    if (!codec) return undefined;
+  /** An idle party repeats itself, so what it says is encoded only once. */
+  #cutFromLoop(codec: AudioCodec, packetTime: number): Buffer | undefined {
+    const place = codec.stateless ? this.#voice.placeInSignature : undefined;
+    if (place === undefined) return undefined;
+    if (!this.#loop) {
+      const samples = scratchFrame((LOOP_TIME * codec.sampleRate) / 1000);
+      this.#voice.signature.render(samples, codec.sampleRate, 0);
+      this.#loop = codec.encoder().encode(samples);
+    }
+    const bytesAMillisecond = this.#loop.length / LOOP_TIME;
+    const start = (place % SIGNATURE_PERIOD) * bytesAMillisecond;
+    return this.#loop.subarray(start, start + packetTime * bytesAMillisecond);
+  }
+
+  #encode(codec: AudioCodec, packetTime: number): Buffer {
     if (this.#encoding?.codec !== codec) {
       this.#encoding?.encoder.close();
       this.#encoding = { codec, encoder: codec.encoder() };
     }
-    const frame = new Int16Array((packetTime * codec.sampleRate) / 1000);
+    const frame = scratchFrame((packetTime * codec.sampleRate) / 1000);
     this.#voice.render(frame, codec.sampleRate);
     return this.#encoding.encoder.encode(frame);
   }

@@ -24,7 +24,9 @@ export class Control {
   readonly #cname = randomBytes(12).toString('base64');
   readonly #roundTrips: number[] = [];
   #self = new Identity();
-  #last: { readonly timestamp: number; readonly time: number; readonly clockRate: number } | undefined;
+  #timestamp = 0;
+  #time = 0;
+  #clockRate: number | undefined;
 
   constructor(sources: Sources<Sink>) {
     this.#sources = sources;
@@ -50,7 +52,9 @@ export class Control {
 
   /** Ties the stream's timestamps to the time of day. */
   synchronize(timestamp: number, time: number, clockRate: number): void {
-    this.#last = { timestamp, time, clockRate };
+    this.#timestamp = timestamp;
+    this.#time = time;
+    this.#clockRate = clockRate;
   }
 
   report(now: number, bye: boolean): Buffer {
@@ -78,11 +82,10 @@ export class Control {
   }
 
   #senderInfo(now: number): SenderInfo | undefined {
-    if (!this.#last) return undefined;
-    const { timestamp, time, clockRate } = this.#last;
+    if (this.#clockRate === undefined) return undefined;
     return {
       time: now,
-      timestamp: (timestamp + Math.round(((now - time) * clockRate) / 1000)) >>> 0,
+      timestamp: (this.#timestamp + Math.round(((now - this.#time) * this.#clockRate) / 1000)) >>> 0,
       packets: this.#self.packets >>> 0,
       octets: this.#self.octets >>> 0,
     };

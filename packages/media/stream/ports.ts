@@ -1,11 +1,21 @@
 import { messageOf, Miss, type Actor, type Address } from '#core';
-import { bindDatagramNow, type DatagramSocket } from '#net';
+import { bindDatagramNow, describeFreePorts, type DatagramSocket } from '#net';
 import { StunClient } from '#stun';
 import { randomInt } from 'node:crypto';
 
 const FREE_PORT_ATTEMPTS = 100;
 /** Discovery takes time that the writing of SDP does not have, so with STUN some pairs are kept ready. */
 const SPARE_PAIRS = 4;
+const RECEIVE_BUFFER = 4 * 1024 * 1024;
+
+/** By host, the RTP ports that this process holds. Under load they are most of a range, and a refused bind is slow. */
+const held = new Map<string, Set<number>>();
+
+function heldOn(host: string): Set<number> {
+  let ports = held.get(host);
+  if (!ports) held.set(host, (ports = new Set()));
+  return ports;
+}
 
 export interface PortOptions {
   readonly host: string;
@@ -23,11 +33,13 @@ export class MediaSocket {
   advertised: number;
   readonly #socket: DatagramSocket;
   #stun: StunClient | undefined;
+  #dropsTaken = 0;
 
   constructor(address: Address) {
-    this.#socket = bindDatagramNow(address, (bytes, from) => {
+    const receive = (bytes: Buffer, from: Address): void => {
       if (!this.#stun?.receive(bytes, from)) this.handler?.(bytes, from, this.local);
-    });
+    };
+    this.#socket = bindDatagramNow(address, receive, RECEIVE_BUFFER);
     this.advertised = this.local.port;
   }
 
@@ -35,12 +47,23 @@ export class MediaSocket {
     return this.#socket.local;
   }
 
-  send(bytes: Buffer, to: Address): Promise<void> {
-    return this.#socket.send(bytes, to);
+  post(bytes: Buffer, to: Address, onFailure: (error: Error) => void): void {
+    this.#socket.post(bytes, to, onFailure);
+  }
+
+  /** How many datagrams the system has dropped here since this was last asked. */
+  takeDrops(stale: boolean): number {
+    const drops = Math.max(0, this.#socket.dropped(stale) - this.#dropsTaken);
+    this.#dropsTaken += drops;
+    return drops;
   }
 
   async discover(actor: Actor, { server, interval }: NonNullable<PortOptions['stun']>): Promise<void> {
-    const stun = new StunClient({ server, clock: actor.session.clock, send: (bytes, to) => this.send(bytes, to) });
+    const stun = new StunClient({
+      server,
+      clock: actor.session.clock,
+      send: (bytes, to) => this.#socket.send(bytes, to),
+    });
     this.#stun = stun;
     this.advertised = (await stun.discover()).port;
     stun.keepAlive(interval, (reason) => actor.warn(`media port ${this.local.port}: ${reason}`));
@@ -143,18 +166,24 @@ export class MediaPorts {
     const lowest = range ? range[0] + (range[0] % 2) : 0;
     const count = range ? Math.floor((range[1] - lowest + 1) / 2) : FREE_PORT_ATTEMPTS;
     const first = randomInt(Math.max(1, count));
+    const taken = heldOn(host);
     for (let attempt = 0; attempt < count; attempt += 1) {
-      const pair = bindPair(host, range ? lowest + 2 * ((first + attempt) % count) : 0);
+      const port = range ? lowest + 2 * ((first + attempt) % count) : 0;
+      const pair = taken.has(port) ? undefined : bindPair(host, port);
       if (!pair) continue;
+      taken.add(pair.rtp.local.port);
       this.#open.add(pair);
       return pair;
     }
-    const hint = range && 'Widen media.ports in the profile. Each party needs two ports for each call.';
+    const fix = range
+      ? `Widen media.ports in the profile, which is ${range.join('-')} here`
+      : `Set media.ports in the profile, or widen ${describeFreePorts()}`;
+    const hint = `${fix}. Each party needs two ports for each call.`;
     throw new Miss('Transport Failure', `no pair of media ports is free on ${host}`, { hint });
   }
 
   async #close(pair: PortPair): Promise<void> {
-    this.#open.delete(pair);
+    if (this.#open.delete(pair)) heldOn(this.#options.host).delete(pair.rtp.local.port);
     await Promise.all([pair.rtp.close(), pair.rtcp.close()]);
   }
 }

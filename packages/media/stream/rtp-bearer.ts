@@ -42,7 +42,7 @@ export abstract class RtpBearer implements Bearer, Paced {
   readonly #audio: RtpSession<AudioSink>;
   readonly #sender: AudioSender;
   #draining: Timer | undefined;
-  #lostCounted = 0;
+  #counted = { lost: 0, dropped: 0, streams: 0 };
 
   constructor(actor: MediaActor, ports: MediaPorts) {
     this.hearing = new Hearing(actor);
@@ -168,11 +168,27 @@ export abstract class RtpBearer implements Bearer, Paced {
     Pacer.of(actor.session.clock).remove(this);
     const closing = Promise.all([this.#audio.close(), this.video?.session.close()]);
     this.state = 'closed';
-    const lost = this.streams().reduce((sum, figures) => sum + figures.lost, 0);
-    if (lost > this.#lostCounted) actor.session.journal.counters.increment('rtp.lost', lost - this.#lostCounted);
-    this.#lostCounted = lost;
+    this.#account();
     actor.changedSoon();
     await closing;
+  }
+
+  /** A call that has begun again is closed twice, and adds only what is new. */
+  #account(): void {
+    const { journal } = this.#context.actor.session;
+    const streams = this.streams();
+    const before = this.#counted;
+    const dropped = this.#audio.droppedByUs + (this.video?.session.droppedByUs ?? 0);
+    const lost = Math.max(before.lost, streams.reduce((sum, figures) => sum + figures.lost, 0) - dropped);
+    if (lost > before.lost) journal.counters.increment('rtp.lost', lost - before.lost);
+    if (dropped > before.dropped) journal.counters.increment('rtp.droppedByUs', dropped - before.dropped);
+    this.#counted = { lost, dropped, streams: streams.length };
+    // The figures of a call that we could not keep up with say nothing of the device.
+    if (dropped > 0) return;
+    for (const { media, mos, jitter } of streams.slice(before.streams)) {
+      if (media === 'audio') journal.measure('jitter', jitter);
+      if (mos !== undefined) journal.measure('mos', mos);
+    }
   }
 
   #open(): void {

@@ -1,9 +1,10 @@
-import { formatAddress, messageOf, type Address } from '#core';
+import { formatAddress, type Address } from '#core';
 import { sends, type Codec, type MediaKind, type Negotiated, type StreamPlan } from '#sdp';
 import { isStun } from '#stun';
 
 import type { Hearing } from '../bearer/hearing.ts';
 import type { MediaActor } from '../bearer/media-actor.ts';
+import { dispatch } from '../bearer/outbox.ts';
 import { isRtcp, readRtp, writeRtp, type RtpPacket } from '../rtp/packet.ts';
 import { Control } from './control.ts';
 import { Destination } from './destination.ts';
@@ -22,6 +23,8 @@ export interface SessionContext {
 
 export type Outgoing = Omit<RtpPacket, 'sequence' | 'ssrc'>;
 
+function ignoreFailure(): void {}
+
 /** One m= line at work, in both directions: its ports, its keys, its RTCP and its senders. RFC 3550 */
 export class RtpSession<Consumer extends Sink> {
   readonly kind: MediaKind;
@@ -30,6 +33,8 @@ export class RtpSession<Consumer extends Sink> {
   readonly control: Control;
   readonly protection: Protection = new Protection();
   negotiated: Negotiated | undefined;
+  /** Datagrams that the system dropped because we did not read them in time. Known once it is closed. */
+  droppedByUs = 0;
   readonly #actor: MediaActor;
   readonly #hearing: Hearing;
 
@@ -40,6 +45,7 @@ export class RtpSession<Consumer extends Sink> {
   #nextReport = 0;
   #owesBye = false;
   #sendFailure: string | undefined;
+  readonly #onSendFailure = (error: Error): void => void (this.#sendFailure = error.message);
 
   constructor(kind: MediaKind, { actor, ports, hearing }: SessionContext, createSink: () => Consumer) {
     this.kind = kind;
@@ -82,12 +88,9 @@ export class RtpSession<Consumer extends Sink> {
     this.#reports = this.#destination(this.#reports, plan.negotiated.rtcp);
   }
 
-  send(packet: Outgoing): void {
-    const bytes = writeRtp({
-      ...packet,
-      sequence: this.control.nextSequence(packet.payload.length),
-      ssrc: this.control.ssrc,
-    });
+  send({ marker, payloadType, timestamp, payload }: Outgoing): void {
+    const sequence = this.control.nextSequence(payload.length);
+    const bytes = writeRtp({ marker, payloadType, sequence, timestamp, ssrc: this.control.ssrc, payload });
     this.#actor.count('rtp.sent');
     this.#post(this.ports.current?.rtp, this.#media, bytes, false);
   }
@@ -103,6 +106,9 @@ export class RtpSession<Consumer extends Sink> {
   async close(): Promise<void> {
     this.follow(undefined);
     this.sources.finish();
+    // Asking the system takes time, and what it dropped has left a gap.
+    if (this.sources.all.some(({ reception }) => reception.lost > 0))
+      this.droppedByUs += this.ports.current?.rtp.takeDrops(!this.#actor.session.journal.detailed) ?? 0;
     await this.ports.release();
   }
 
@@ -130,11 +136,11 @@ export class RtpSession<Consumer extends Sink> {
     if (!socket || !address || this.#foreignPort !== undefined) return;
     const bytes = this.protection.protect(plain, isControl);
     this.#owesBye = true;
-    this.#actor.convey(isControl ? 'rtcp' : this.kind, 'send', () => {
-      socket.send(bytes, address).catch((error: unknown) => {
-        if (!isControl) this.#sendFailure = messageOf(error);
-      });
-    });
+    const traffic = isControl ? 'rtcp' : this.kind;
+    const onFailure = isControl ? ignoreFailure : this.#onSendFailure;
+    const post = (): void => socket.post(bytes, address, onFailure);
+    if (this.#actor.impairs(traffic, 'send')) this.#actor.convey(traffic, 'send', () => dispatch(post));
+    else dispatch(post);
   }
 
   #arrive(bytes: Buffer, from: Address, to: Address): void {

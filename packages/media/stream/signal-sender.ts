@@ -34,6 +34,7 @@ export class SignalSender {
 
   /** Whether it has filled the slot. If not, audio does. */
   fill(signals: Signals | undefined, slot: Slot): boolean {
+    if (!signals && !this.#open && this.#repeats.length === 0) return false;
     const placed = signals ? burstsBetween(signals, slot.from, slot.to) : [];
     if (!signals || placed.length === 0) {
       this.#endOpenEvent();

@@ -46,7 +46,8 @@ export class Sources<Consumer extends Sink> {
   }
 
   tick(): void {
-    for (const source of this.#known.values()) source.tick();
+    if (this.#known.size === 1) this.#latest?.tick();
+    else if (this.#latest) for (const source of this.#known.values()) source.tick();
   }
 
   finish(): void {

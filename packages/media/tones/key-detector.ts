@@ -46,7 +46,7 @@ export class KeyDetector {
   #press: Press | undefined;
 
   constructor(set: KeySet, onKey: (key: DetectedKey) => void) {
-    this.#meter = new KeyMeter(set);
+    this.#meter = KeyMeter.of(set);
     this.#onKey = onKey;
   }
 

@@ -36,22 +36,28 @@ const LIMITS: Readonly<Record<KeySet, Limits>> = {
 
 const LEAST_POWER = rmsOf(-48) ** 2;
 const LEAST_SHARE = 0.3;
+/** Within the limits of twist and tuning, the lower frequency of a key that fills half the power shows more than this. */
+const LEAST_LOW_SHARE = 0.025;
 const BIN = NARROWBAND / KEY_WINDOW;
 const WEIGHTS = hannWindow(KEY_WINDOW);
 /** Turns a windowed sample into one weighted by the window's slope. */
 const SLOPES = WEIGHTS.map((weight, index) => Math.sin((2 * Math.PI * (index + 0.5)) / KEY_WINDOW) / (2 * weight));
 
-/** Measures windows of audio against one set of keys. */
+const meters: Partial<Record<KeySet, KeyMeter>> = {};
+
+/** Measures windows of audio against one set of keys. It remembers nothing of them, so one serves every stream. */
 export class KeyMeter {
   readonly #limits: Limits;
   readonly #frequencies: readonly number[];
   readonly #keys: readonly { readonly key: string; readonly low: number; readonly high: number }[];
+  /** So many of the frequencies, which rise, are the lower one of some key. */
+  readonly #lows: number;
   readonly #coefficients: Float64Array;
   readonly #powers: Float64Array;
   readonly #windowed = new Float64Array(KEY_WINDOW);
 
-  constructor(set: KeySet) {
-    const frequencies = [...new Set([...KEYS[set].values()].flat())];
+  private constructor(set: KeySet) {
+    const frequencies = [...new Set([...KEYS[set].values()].flat())].toSorted((a, b) => a - b);
     this.#limits = LIMITS[set];
     this.#frequencies = frequencies;
     this.#keys = [...KEYS[set]].map(([key, [low, high]]) => ({
@@ -59,16 +65,28 @@ export class KeyMeter {
       low: frequencies.indexOf(low),
       high: frequencies.indexOf(high),
     }));
+    this.#lows = 1 + Math.max(...this.#keys.map(({ low }) => low));
     this.#coefficients = Float64Array.from(frequencies, (each) => 2 * Math.cos((2 * Math.PI * each) / NARROWBAND));
     this.#powers = new Float64Array(frequencies.length);
+  }
+
+  static of(set: KeySet): KeyMeter {
+    return (meters[set] ??= new KeyMeter(set));
   }
 
   /** Undefined if the window is like no key. */
   read(window: Int16Array): Reading | undefined {
     const power = applyWindow(window, 0, WEIGHTS, this.#windowed);
     if (power < LEAST_POWER) return undefined;
-    for (let index = 0; index < this.#powers.length; index += 2) this.#measureTwo(index);
     const powers = this.#powers;
+    let measured = 0;
+    let strongestLow = 0;
+    for (; measured < this.#lows; measured += 2) {
+      this.#measureTwo(measured);
+      strongestLow = Math.max(strongestLow, powers[measured]!, powers[measured + 1]!);
+    }
+    if (strongestLow < LEAST_LOW_SHARE * power) return undefined;
+    for (; measured < powers.length; measured += 2) this.#measureTwo(measured);
     let best = this.#keys[0]!;
     for (const each of this.#keys) {
       if (powers[each.low]! + powers[each.high]! > powers[best.low]! + powers[best.high]!) best = each;
