@@ -1,7 +1,7 @@
 import { UsageError } from '#core';
 import { Mistakes, readCsv, type CsvRow } from '#files';
 import { width } from './account-columns.ts';
-import { FORMATTED_NUMBER, FORMULA_ERROR, isSpoiled, SPOILED, withoutApostrophe } from './spreadsheet.ts';
+import { FORMATTED_NUMBER, isSpoiled, SPOILED, withoutApostrophe } from './spreadsheet.ts';
 
 const NAME = /^[A-Za-z_]\w*$/;
 
@@ -13,21 +13,29 @@ function nameOf(cell: string): string {
 }
 
 function isComment({ cells: [first = ''] }: CsvRow): boolean {
-  return first.startsWith('# ') && !FORMULA_ERROR.test(first);
+  return /^(?:# |```)/.test(first);
 }
 
-/** A title has fewer cells than the rows below it. */
-function findHeader(rows: readonly CsvRow[]): CsvRow | undefined {
-  const filled = ({ cells }: CsvRow): string[] => cells.map(nameOf).filter((name) => name !== '');
-  const named = rows.filter((row) => filled(row).every((name) => NAME.test(name)));
-  const header = named.find((row) => filled(row).length > 1) ?? named[0];
-  const isTitle = (row: CsvRow): boolean =>
-    isComment(row) || (filled(row).length === 1 && /[\p{L}]/u.test(row.cells.join('')));
-  return header && rows.slice(0, rows.indexOf(header)).every(isTitle)
-    ? header
-    : named[0] === rows[0]
-      ? named[0]
-      : undefined;
+function filled({ cells }: CsvRow): string[] {
+  return cells.filter((cell) => cell.trim() !== '');
+}
+
+function isNames(row: CsvRow | undefined): boolean {
+  return row !== undefined && filled(row).every((cell) => NAME.test(nameOf(cell)));
+}
+
+/** The first row that is no title: a lone text above several names, or above one name if it is a phrase or set apart. */
+function findHeader(firstRows: readonly CsvRow[]): CsvRow | undefined {
+  const rows = firstRows.filter((row) => !isComment(row));
+  const isTitle = (row: CsvRow, place: number): boolean => {
+    const [text = '', ...others] = filled(row);
+    if (others.length > 0 || !/\p{L}/u.test(text)) return false;
+    const below = rows.slice(place + 1);
+    if (!isNames(row) || below.some((later) => filled(later).length > 1)) return true;
+    return below.some(isNames) && (/\s/.test(text.trim()) || (below[0]?.line ?? 0) > row.line + 1);
+  };
+  const header = rows.find((row, place) => !isTitle(row, place));
+  return isNames(header) ? header : undefined;
 }
 
 function namesOf(header: CsvRow, file: string): string[] {
@@ -54,11 +62,14 @@ export async function loadDataRows(file: string): Promise<Record<string, string>
     names.every((name, place) => name === nameOf(cells[place] ?? ''));
   const read = (row: CsvRow): Record<string, string> => {
     const note = (message: string, field?: string): void => mistakes.add({ file, line: row.line, field, message });
-    if (width(row) > width(header))
-      note(`the row has ${width(row)} cells for ${width(header)} columns. Quote a cell that holds the delimiter.`);
+    if (width(row) > width(header) || row.cells.length < width(header))
+      note(
+        `the row has ${row.cells.length} cells for ${width(header)} columns. Complete it, and quote a cell that holds the delimiter.`,
+      );
     const entries = names.flatMap((name, place): [string, string][] => {
       const cell = withoutApostrophe(row.cells[place] ?? '');
       if (name === '') return [];
+      if (/\p{Cc}/u.test(cell)) note('holds a line break or a control character. Is a quote left open?', name);
       if (isSpoiled(cell) || (/^number$/i.test(name) && FORMATTED_NUMBER.test(cell))) note(SPOILED, name);
       return [name, name.toLowerCase()].map((key) => [key, cell]);
     });

@@ -37,6 +37,12 @@ const USUAL = { cps: 10, duration: '10s', mediaTalkTime: '2s' };
 const CAPACITY_FILE = 'capacity.json';
 const SEEDS = 2 ** 31;
 
+interface Output {
+  readonly outDir: string;
+  readonly html: boolean;
+  readonly thresholds: Thresholds;
+}
+
 function withObjective(options: LoadOptions, outlines: readonly Outline[]): LoadOptions {
   const { cps, bhca, channels } = options;
   if (options.incoming || outlines.some(({ shipped }) => shipped?.incoming)) return { ...options, incoming: true };
@@ -65,17 +71,15 @@ function statusOf(figures: Figures, start: number | undefined): string | undefin
 class LoadCommand {
   readonly #crew: Crew;
   readonly #device: Device;
-  readonly #outDir: string;
-  readonly #thresholds: Thresholds;
+  readonly #output: Output;
   readonly #progress: Progress;
   readonly #isSilent = silenceMeter();
   #unanswered: Figures | undefined;
 
-  constructor(crew: Crew, device: Device, outDir: string, thresholds: Thresholds, progress: Progress) {
+  constructor(crew: Crew, device: Device, output: Output, progress: Progress) {
     this.#crew = crew;
     this.#device = device;
-    this.#outDir = outDir;
-    this.#thresholds = thresholds;
+    this.#output = output;
     this.#progress = progress;
   }
 
@@ -112,7 +116,7 @@ class LoadCommand {
     const shown = limitedBy === 'stop' || !best ? beyond : best;
     const status = await this.#write(shown?.run as LoadRun);
     const saved = { format: 1, cps, limitedBy: limitedBy ?? null, trials: found.trials };
-    writeFileSync(join(this.#outDir, CAPACITY_FILE), `${JSON.stringify(saved, undefined, 2)}\n`);
+    writeFileSync(join(this.#output.outDir, CAPACITY_FILE), `${JSON.stringify(saved, undefined, 2)}\n`);
     this.#progress.say(describeSearch(found));
     return best ? status : 1;
   }
@@ -135,11 +139,8 @@ class LoadCommand {
   async #write(run: LoadRun): Promise<number> {
     this.#progress.clear();
     await this.#crew.quit();
-    return writeLoadResults(
-      this.#outDir,
-      { ...run, thresholds: this.#thresholds },
-      { device: this.#device.info, print: console.log },
-    );
+    const { outDir, html, thresholds } = this.#output;
+    return writeLoadResults(outDir, { ...run, thresholds }, { device: this.#device.info, print: console.log, html });
   }
 }
 
@@ -180,7 +181,7 @@ async function perform(
       names: outlines.map(({ name }) => name),
       startAt,
     };
-    const command = new LoadCommand(crew, device, outDir, thresholds, progress);
+    const command = new LoadCommand(crew, device, { outDir, html: flags.html, thresholds }, progress);
     return await (searchPlan ? command.search(assignment, searchPlan) : command.run(assignment));
   } finally {
     progress.clear();

@@ -6,6 +6,7 @@ import type { Command } from 'commander';
 export interface LoadFlags {
   readonly dut?: string;
   readonly out: string;
+  readonly html: boolean;
   readonly cps?: string;
   readonly bhca?: string;
   readonly channels?: string;
@@ -39,6 +40,7 @@ export function describeLoad(command: Command): Command {
     .argument('<scenario...>', "a module's path, or uac, uac-media, uas, register, basic-call or basic-call-media")
     .option('--dut <profile>', "the device's profile (default: an embedded device)")
     .option('--out <dir>', 'where the results go', 'offhook-results')
+    .option('--no-html', 'skip the HTML report, and keep the other results')
     .option('--cps <n>', 'calls begun each second (default: 10)')
     .option('--bhca <n>', 'calls begun each hour')
     .option('--channels <n>', 'calls at once')
