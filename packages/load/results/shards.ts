@@ -1,5 +1,7 @@
 import { printable, UsageError } from '#core';
-import { mergeFigures } from './figures.ts';
+import { MAX_LATENESS } from '../engine.ts';
+import { mergeFigures, withFault } from './figures.ts';
+import { formatTime } from './format.ts';
 import type { LoadRun, Shards } from './run.ts';
 
 export const MAX_SHARDS = 10_000;
@@ -10,6 +12,8 @@ export interface Shard {
   readonly run: LoadRun;
 }
 
+/** The part of a run for which some of its shards may not yet have begun. */
+const MAX_STAGGER = 0.1;
 const ALONE: Shards = { numbers: [1], count: 1 };
 
 /** All that the shards of one run agree on. Each may have drawn a seed of its own. */
@@ -45,7 +49,7 @@ function refuseStranger(first: Shard, other: Shard): void {
 /** Shards that ran one after the other never offered the load that their sum would claim. */
 function refuseApart(shards: readonly Shard[]): void {
   const last = shards.reduce((latest, shard) => (shard.run.start > latest.run.start ? shard : latest));
-  const over = shards.find(({ run }) => run.end < last.run.start && run.figures.began);
+  const over = shards.find(({ run }) => Math.max(run.start, run.end) < last.run.start);
   if (!over) return;
   const [ended, began] = [over.run.end, last.run.start].map((time) => new Date(time).toISOString());
   throw new UsageError(
@@ -72,12 +76,17 @@ export function joinShards(shards: readonly Shard[]): LoadRun {
   refuseApart(shards);
   const runs = shards.map(({ run }) => run);
   const { count } = first.run.shards ?? ALONE;
+  const starts = runs.map((run) => run.start);
+  const [start, end] = [Math.min(...starts), Math.max(...runs.map((run) => run.end))];
+  const stagger = first.run.plan.objective.kind === 'incoming' ? 0 : Math.max(...starts) - start;
+  const figures = runs.reduce((all, run) => mergeFigures(all, run.figures), mergeFigures());
+  const staggered = `The shards began ${formatTime(stagger)} apart, so the load was not offered as planned. Give them one start time.`;
   return {
     ...first.run,
-    start: Math.min(...runs.map(({ start }) => start)),
-    end: Math.max(...runs.map(({ end }) => end)),
+    start,
+    end,
     interrupted: runs.some(({ interrupted }) => interrupted),
-    figures: runs.reduce((all, { figures }) => mergeFigures(all, figures), mergeFigures()),
+    figures: stagger > Math.max(MAX_LATENESS, MAX_STAGGER * (end - start)) ? withFault(figures, staggered) : figures,
     shards: { numbers: [...sources.keys()].toSorted((a, b) => a - b), count, joined: true },
   };
 }

@@ -75,7 +75,9 @@ export class Tally extends Counters {
   take(): Counts {
     const changes: [string, number][] = [];
     for (const [name, cell] of this.#cells) {
-      if (cell.value !== cell.taken) changes.push([safeName(name), cell.value - cell.taken]);
+      const change = cell.value - cell.taken;
+      // JSON has no NaN, which a scenario could add.
+      if (change !== 0 && Number.isFinite(change)) changes.push([safeName(name), change]);
       cell.taken = cell.value;
     }
     return addUp(changes, this.#limit);
