@@ -7,6 +7,8 @@ import type { CallCounts, FailedCall, Figures, Sampled } from './figures.ts';
 import { addUp, MAX_NAMES, MAX_TEXTS, OTHER, safeName, Tally, type Counts } from './tally.ts';
 import { addToGauge, emptyPoint, MAX_POINTS, timelineOf, type Point, type Timeline } from './timeline.ts';
 
+/** Each call has media ports of its own, and counts their drops itself. */
+const DROPPED_MEDIA = 'rtp.droppedByUs';
 const MAX_DETAIL_TEXT = 20_000;
 const MAX_DETAIL_MESSAGES = 40;
 const MAX_MESSAGE_BYTES = 16_384;
@@ -137,6 +139,9 @@ export class Recorder implements Recording {
 
   /** What has been gathered since the last time. Each event is filed under its own second, whenever this is called. */
   take(): Figures {
+    const counters = this.counters.take();
+    const droppedMedia = counters[DROPPED_MEDIA] ?? 0;
+    if (droppedMedia > 0) this.dropped(droppedMedia);
     this.#closePoint();
     const { points, step } = this.#timeline;
     const samples = [...this.#samplers].map(([name, sampler]) => [name, sampler.take()] as const);
@@ -158,7 +163,7 @@ export class Recorder implements Recording {
         register: this.#takeStatuses('register'),
       },
       outputs: addUp(outputs, MAX_NAMES),
-      counters: this.counters.take(),
+      counters,
       causes: this.#causes.drain(),
       warnings: this.#warnings.drain(),
       faults: this.#faults.drain(),

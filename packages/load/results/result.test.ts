@@ -124,6 +124,7 @@ test('a run with no planned end passes when it is stopped, and so does one shard
 
 test.for([
   [(r) => r.dropped(3), 'It dropped 3 datagrams that it did not read in time.'],
+  [(r) => r.counters.increment('rtp.droppedByUs', 7), 'It dropped 7 datagrams that it did not read in time.'],
   [(r) => r.lagged(900), 'It stood still for up to 900 ms.'],
   [(r) => (r.began(0, 400), r.succeeded(0)), 'It began 1% of the calls 400 ms late or more.'],
 ])('an overloaded generator is named ahead of the failures, and fails no run by itself: %$', ([trouble, note]) => {
