@@ -92,9 +92,10 @@ export class AudioSender {
     this.#signals = new SignalSender((packet) => session.send(packet));
   }
 
-  tick(time: number): void {
+  /** Returns when the next packet is due. */
+  tick(time: number): number {
     this.#due ??= time;
-    if (this.#due > time && !this.#voice.playing) return;
+    if (this.#due > time && !this.#voice.playing) return this.#due;
     const { negotiated, control } = this.#session;
     if (negotiated !== this.#format.negotiated) [this.#format, this.#loop] = [formatOf(negotiated), undefined];
     const { packetTime, clockRate } = this.#format;
@@ -104,7 +105,7 @@ export class AudioSender {
     }
     for (let sent = 0; sent < MAX_LIVE_BURST; sent += 1) {
       const live = this.#voice.playing?.program.available?.();
-      if (live === undefined ? this.#due > time || sent >= MAX_BURST : live < packetTime) return;
+      if (live === undefined ? this.#due > time || sent >= MAX_BURST : live < packetTime) break;
       // Live sound that comes early must not put off what follows it.
       this.#due = Math.min(this.#due, time);
       control.synchronize(this.#timestamp, this.#due, clockRate);
@@ -112,6 +113,7 @@ export class AudioSender {
       this.#voice.advance(packetTime);
       this.#pass(packetTime, clockRate);
     }
+    return this.#due;
   }
 
   stop(): void {

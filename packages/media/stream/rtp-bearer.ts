@@ -42,6 +42,7 @@ export abstract class RtpBearer implements Bearer, Paced {
   readonly #audio: RtpSession<AudioSink>;
   readonly #sender: AudioSender;
   #draining: Timer | undefined;
+  #restUntil = 0;
   #counted = { lost: 0, dropped: 0, streams: 0 };
 
   constructor(actor: MediaActor, ports: MediaPorts) {
@@ -105,11 +106,15 @@ export abstract class RtpBearer implements Bearer, Paced {
   }
 
   tick(time: number): void {
+    if (time < this.#restUntil) return;
     try {
-      this.hearing.tick();
-      this.#sender.tick(time);
+      // Until somebody is heard, nothing happens between one packet of ours and the next.
+      const hasHeard = this.#audio.sources.any;
+      if (hasHeard) this.hearing.tick();
+      const due = this.#sender.tick(time);
       this.#audio.tick(time);
       this.video?.tick(time);
+      this.#restUntil = hasHeard || this.video || this.voice.playing ? 0 : due;
     } catch (thrown) {
       // One timer serves every call, and must outlive a fault in one.
       Pacer.of(this.#context.actor.session.clock).remove(this);

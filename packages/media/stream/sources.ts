@@ -30,6 +30,10 @@ export class Sources<Consumer extends Sink> {
     return [...this.#known.values()];
   }
 
+  get any(): boolean {
+    return this.#latest !== undefined;
+  }
+
   get(ssrc: number): Source<Consumer> | undefined {
     return this.#known.get(ssrc);
   }
@@ -46,8 +50,7 @@ export class Sources<Consumer extends Sink> {
   }
 
   tick(): void {
-    if (this.#known.size === 1) this.#latest?.tick();
-    else if (this.#latest) for (const source of this.#known.values()) source.tick();
+    if (this.any) for (const source of this.#known.values()) source.tick();
   }
 
   finish(): void {
