@@ -12,7 +12,17 @@ import { partyMatchers } from '../packages/vitest/matchers/party.ts';
 
 // A name may be added to the snapshot. None may leave it: programs written against a release must keep working.
 
-const INTERNAL = new Set(['constructor', 'step', 'inside', 'optionsOf', 'mediaStep', 'fits', 'differences', 'title']);
+const INTERNAL = new Set([
+  'constructor',
+  'actor',
+  'step',
+  'inside',
+  'optionsOf',
+  'mediaStep',
+  'fits',
+  'differences',
+  'title',
+]);
 const read = (path) => readFileSync(new URL(`../${path}`, import.meta.url), 'utf8');
 
 function membersOf({ prototype }) {

@@ -1,7 +1,10 @@
 import type { Actor } from './actor.ts';
+import type { Timer } from './clock.ts';
+import { OK, type Done } from './done.ts';
 import { formatDuration } from './duration.ts';
 
-const LONG_WAIT = 1000;
+/** Before a wait of this length, a party lets go of what it can work out again. */
+export const LONG_WAIT = 1000;
 
 function never(): undefined {}
 
@@ -35,7 +38,7 @@ export class Activity {
    * It is asked now, and whenever something changes for the party.
    */
   until<Found>(poll: () => Found | undefined): Promise<Found | undefined> {
-    return this.#wait(poll, this.#timeLeft());
+    return this.#wait(poll, this.#timeLeft(), undefined);
   }
 
   /** The promise's value, or undefined at the deadline. */
@@ -50,10 +53,10 @@ export class Activity {
   }
 
   /** Waits for a time, whatever the deadline, or until `done`. */
-  sleep(milliseconds: number, done?: () => boolean): Promise<unknown> {
-    if (!(milliseconds > 0)) return Promise.resolve();
+  sleep(milliseconds: number, done?: () => boolean): Promise<Done> {
+    if (!(milliseconds > 0)) return Promise.resolve(OK);
     if (milliseconds >= LONG_WAIT) this.actor.rest();
-    return this.#wait(done ? (): true | undefined => done() || undefined : never, milliseconds);
+    return this.#wait(done ? (): Done | undefined => (done() ? OK : undefined) : never, milliseconds, OK);
   }
 
   /** A stall can use up the time while messages lie unread, so the sockets get one more turn. Only one: a flood never ends. */
@@ -66,33 +69,66 @@ export class Activity {
     return 1;
   }
 
-  #wait<Found>(poll: () => Found | undefined, milliseconds: number): Promise<Found | undefined> {
+  #wait<Found, Late>(poll: () => Found | undefined, milliseconds: number, late: Late): Promise<Found | Late> {
     try {
       this.throwIfStopped();
       const already = poll();
-      if (already !== undefined || milliseconds <= 0) return Promise.resolve(already);
+      if (already !== undefined || milliseconds <= 0) return Promise.resolve(already === undefined ? late : already);
     } catch (error) {
       return Promise.reject(error);
     }
-    const { watchers, session } = this.actor;
-    return new Promise((resolve, reject) => {
-      const watcher = (): void => {
-        try {
-          this.throwIfStopped();
-          const found = poll();
-          if (found === undefined) return;
-          resolve(found);
-        } catch (error) {
-          reject(error);
-        }
-        watchers.delete(watcher);
-        timer.cancel();
-      };
-      const timer = session.clock.after(milliseconds, () => {
-        watchers.delete(watcher);
-        resolve(undefined);
-      });
-      watchers.add(watcher);
-    });
+    return new Promise((resolve, reject) => new Wait(this, poll, late, resolve, reject).begin(milliseconds));
+  }
+}
+
+class Wait<Found, Late> {
+  readonly #activity: Activity;
+  readonly #poll: () => Found | undefined;
+  readonly #late: Late;
+  readonly #resolve: (outcome: Found | Late) => void;
+  readonly #reject: (error: unknown) => void;
+  readonly #watcher: () => void = this.#look.bind(this);
+  #timer: Timer | undefined;
+
+  constructor(
+    activity: Activity,
+    poll: () => Found | undefined,
+    late: Late,
+    resolve: (outcome: Found | Late) => void,
+    reject: (error: unknown) => void,
+  ) {
+    this.#activity = activity;
+    this.#poll = poll;
+    this.#late = late;
+    this.#resolve = resolve;
+    this.#reject = reject;
+  }
+
+  begin(milliseconds: number): void {
+    const { watchers, session } = this.#activity.actor;
+    this.#timer = session.clock.after(milliseconds, this.#runOut.bind(this));
+    watchers.add(this.#watcher);
+  }
+
+  #look(): void {
+    try {
+      this.#activity.throwIfStopped();
+      const found = this.#poll();
+      if (found === undefined) return;
+      this.#resolve(found);
+    } catch (error) {
+      this.#reject(error);
+    }
+    this.#end();
+  }
+
+  #runOut(): void {
+    this.#resolve(this.#late);
+    this.#end();
+  }
+
+  #end(): void {
+    this.#activity.actor.watchers.delete(this.#watcher);
+    this.#timer?.cancel();
   }
 }

@@ -11,11 +11,16 @@ import { Variables } from './variables.ts';
 
 const SOON = Promise.resolve();
 
+function itself(this: Actor): Actor {
+  return this;
+}
+
 /** The state behind a party. A protocol extends it; the steps that users call are on `Party`. */
 export class Actor {
   readonly name: string;
   readonly cast: Cast;
   readonly session: Session;
+  readonly self: () => Actor = itself.bind(this);
   /** Waits in progress. */
   readonly watchers: SmallSet<() => void> = new SmallSet();
   /** When the party's own clock was started. */

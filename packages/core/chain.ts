@@ -1,5 +1,6 @@
 import type { Activity } from './activity.ts';
 import type { Actor } from './actor.ts';
+import type { Done } from './done.ts';
 import { asError } from './errors.ts';
 import type { OptionNames } from './options.ts';
 import { Link } from './link.ts';
@@ -13,12 +14,6 @@ export interface Missed<Output extends string, Message = undefined> {
   /** The message that decided it, if one did. */
   readonly message: Message | undefined;
 }
-
-export interface Done<Output extends string = 'OK'> {
-  readonly output: Output;
-}
-
-export const OK: Done = { output: 'OK' };
 
 /** Ways to plan for the outputs of the step before. */
 export interface Planning<Self, Planned extends StepResult, Unplanned extends StepResult> {
@@ -40,18 +35,22 @@ export type Chain<Self, Planned extends StepResult = Done, Unplanned extends Ste
 type PartyClass = new (actor: Actor, scope: Scope, link?: Link) => Party<unknown>;
 type Branches = Readonly<Record<string, (party: unknown, result: StepResult) => unknown>>;
 
+const STATE: unique symbol = Symbol('state');
 const chainClasses = new WeakMap<PartyClass, PartyClass>();
 const partyClasses = new WeakMap<PartyClass, PartyClass>();
 
+/** The last link, if the value is a chain. */
+export let linkOf: (value: unknown) => Link | undefined;
+
 /** The handle that a test holds. It keeps no state, so a chain is simply another handle that can be awaited. */
 export class Party<Self, State extends Actor = Actor> {
-  /** Private, so that printing a party in a failed assertion shows neither its insides nor its password. */
-  readonly #actor: State;
+  /** A function, so that printing a party in a failed assertion shows neither its insides nor its password. */
+  private readonly [STATE]: () => Actor;
   protected readonly scope: Scope;
   readonly #link: Link | undefined;
 
   constructor(actor: State, scope: Scope = TOP_SCOPE, link?: Link) {
-    this.#actor = actor;
+    this[STATE] = actor.self;
     this.scope = scope;
     this.#link = link;
   }
@@ -62,7 +61,7 @@ export class Party<Self, State extends Actor = Actor> {
   }
 
   protected get actor(): State {
-    return this.#actor;
+    return this[STATE]() as State;
   }
 
   protected step<Planned extends StepResult, Unplanned extends StepResult, Options extends StepOptions>(
@@ -71,8 +70,8 @@ export class Party<Self, State extends Actor = Actor> {
     options: Options,
     body: (activity: Activity, options: Options, id: number) => Planned | Promise<Planned>,
   ): Chain<Self, Planned, Unplanned> {
-    const run = new StepRun(this.#actor, this.scope, { name, detail, options, body, known: this.optionsOf(name) });
-    const link = new Link(this.#actor, name, this.#link, run);
+    const run = new StepRun(this.actor, this.scope, { name, detail, options, body, known: this.optionsOf(name) });
+    const link = new Link(this.actor, name, this.#link, run);
     return this.#chain(link) as Chain<Self, Planned, Unplanned>;
   }
 
@@ -103,8 +102,7 @@ export class Party<Self, State extends Actor = Actor> {
 
   #branch(link: Link, branches: Branches): unknown {
     link.plan(Object.keys(branches));
-    const run = async (_: Link, before: StepResult | undefined): Promise<StepResult> => {
-      const result = before as StepResult;
+    const run = async (result: StepResult): Promise<StepResult> => {
       try {
         if (Object.hasOwn(branches, result.output)) await branches[result.output]?.(this.inside({}), result);
       } catch (thrown) {
@@ -113,7 +111,13 @@ export class Party<Self, State extends Actor = Actor> {
       }
       return result;
     };
-    return this.#chain(new Link(this.actor, 'on', link, { run }));
+    return this.#chain(
+      new Link(this.actor, 'on', link, { start: (own, before) => own.endWith(run(before as StepResult)) }),
+    );
+  }
+
+  static {
+    linkOf = (value): Link | undefined => (value instanceof Party ? value.#link : undefined);
   }
 
   static #awaitable(Base: PartyClass): PartyClass {

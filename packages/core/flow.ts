@@ -1,14 +1,13 @@
 import type { Activity } from './activity.ts';
 import type { Actor } from './actor.ts';
-import { OK, Party, type Chain, type Done, type Missed } from './chain.ts';
+import { Party, type Chain, type Missed } from './chain.ts';
+import { OK, type Done } from './done.ts';
 import { formatDuration, type Duration, type Expression } from './duration.ts';
 import { inRange, UsageError } from './errors.ts';
 import { formatValue, type Value } from './expression/index.ts';
 import { Miss } from './failure.ts';
 import type { OptionNames, OptionTable } from './options.ts';
 import { Jump, type StepOptions } from './step.ts';
-
-const ok = (): Done => OK;
 
 const MAX_ITERATIONS = 1_000_000;
 const DEFAULT_LOOP_LIMIT = 1000;
@@ -113,10 +112,9 @@ export class FlowSteps<Self, State extends Actor = Actor> extends Party<Self, St
   }
 
   sleep(duration: Duration, options: StepOptions = {}): Chain<Self> {
-    return this.step('sleep', typeof duration === 'object' ? '' : String(duration), options, (activity) => {
-      const milliseconds = this.actor.milliseconds(duration, 'sleep');
-      return milliseconds > 0 ? activity.sleep(milliseconds).then(ok) : OK;
-    });
+    return this.step('sleep', typeof duration === 'object' ? '' : String(duration), options, (activity) =>
+      activity.sleep(this.actor.milliseconds(duration, 'sleep')),
+    );
   }
 
   /** Runs `body` as one named step, with its steps nested under it in the report. */

@@ -1,4 +1,4 @@
-export { Activity } from './activity.ts';
+export { Activity, LONG_WAIT } from './activity.ts';
 export { Actor } from './actor.ts';
 export { Cast } from './cast.ts';
 export * from './chain.ts';
@@ -37,3 +37,4 @@ export { WaitQueue } from './wait-queue.ts';
 export { writeWav } from './wav.ts';
 export * from './small.ts';
 export * from './eventually.ts';
+export * from './done.ts';

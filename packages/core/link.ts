@@ -7,16 +7,20 @@ import type { StepResult } from './step.ts';
 const SOON = Promise.resolve(undefined);
 
 export interface Work {
-  run(link: Link, before: StepResult | undefined): Promise<StepResult>;
+  /** Never throws, and ends the link later, not at once. */
+  start(link: Link, before: StepResult | undefined): void;
 }
 
 /** Is told how a link has ended. */
-interface Follower {
+export interface Follower {
   resolve(result: StepResult): void;
   reject(error: unknown): void;
 }
 
-/** One link of a chain. It stays in the session's `loose` set until it has been awaited and has ended. */
+/**
+ * One link of a chain. It stays in the session's `loose` set until it has been awaited and has ended.
+ * Links tell one another directly: promises between them would be a third of what a held call weighs.
+ */
 export class Link implements Unfinished, Follower {
   readonly site: CallSite | undefined;
   awaited = false;
@@ -25,8 +29,8 @@ export class Link implements Unfinished, Follower {
   #work: Work | undefined;
   #planned: string[] | undefined;
   #followers: readonly Follower[] = NOTHING;
-  /** Settled, once the link has ended. */
-  #outcome: Promise<StepResult> | undefined;
+  #state: 'open' | 'succeeded' | 'failed' = 'open';
+  #outcome: unknown;
 
   constructor(actor: Actor, name: string, previous: Link | undefined, work: Work) {
     this.site = actor.session.stacks ? captureCallSite() : undefined;
@@ -35,7 +39,7 @@ export class Link implements Unfinished, Follower {
     this.#work = work;
     actor.session.loose.add(this);
     // Never at once: allow() and on() are called on the chain after this returns.
-    if (previous) previous.#follow(this);
+    if (previous) previous.follow(this);
     else void SOON.then(() => this.resolve(undefined));
   }
 
@@ -44,7 +48,7 @@ export class Link implements Unfinished, Follower {
   }
 
   await(): Promise<StepResult> {
-    return new Promise((resolve, reject) => this.#follow({ resolve, reject }));
+    return new Promise((resolve, reject) => this.follow({ resolve, reject }));
   }
 
   plan(outputs: readonly string[]): void {
@@ -55,42 +59,47 @@ export class Link implements Unfinished, Follower {
     return this.#planned?.includes(output) ?? false;
   }
 
+  /** Counts as awaiting it. The follower is never told at once. */
+  follow(follower: Follower): void {
+    this.awaited = true;
+    if (this.#state === 'open') return void (this.#followers = appended(this.#followers, follower));
+    this.#actor.session.loose.delete(this);
+    void SOON.then(() => this.#tell(follower));
+  }
+
   /** The link before has ended well, so this one runs. */
   resolve(before: StepResult | undefined): void {
-    this.#endWith((this.#work as Work).run(this, before));
+    const work = this.#work as Work;
+    this.#work = undefined;
+    work.start(this, before);
   }
 
   reject(error: unknown): void {
-    this.#endWith(Promise.reject(error));
+    this.endWith(Promise.reject(error));
   }
 
-  #follow(follower: Follower): void {
-    this.awaited = true;
-    if (!this.#outcome) return void (this.#followers = appended(this.#followers, follower));
-    this.#actor.session.loose.delete(this);
-    this.#outcome.then(
-      (result) => follower.resolve(result),
-      (error: unknown) => follower.reject(error),
-    );
+  succeed(result: StepResult): void {
+    this.#end('succeeded', result);
   }
 
-  #endWith(outcome: Promise<StepResult>): void {
-    this.#work = undefined;
+  endWith(outcome: Promise<StepResult>): void {
     outcome.then(
-      (result) => {
-        for (const follower of this.#ended(outcome)) follower.resolve(result);
-      },
-      (error: unknown) => {
-        for (const follower of this.#ended(outcome)) follower.reject(error);
-      },
+      (result) => this.succeed(result),
+      (error: unknown) => this.#end('failed', error),
     );
   }
 
-  #ended(outcome: Promise<StepResult>): readonly Follower[] {
+  #end(state: 'succeeded' | 'failed', outcome: unknown): void {
     const followers = this.#followers;
+    this.#state = state;
     this.#outcome = outcome;
     this.#followers = NOTHING;
     if (this.awaited) this.#actor.session.loose.delete(this);
-    return followers;
+    for (const follower of followers) this.#tell(follower);
+  }
+
+  #tell(follower: Follower): void {
+    if (this.#state === 'succeeded') follower.resolve(this.#outcome as StepResult);
+    else follower.reject(this.#outcome);
   }
 }

@@ -1,5 +1,7 @@
 import type { Cast } from './cast.ts';
+import { linkOf } from './chain.ts';
 import { asError, UsageError } from './errors.ts';
+import type { Follower } from './link.ts';
 import type { Session } from './session.ts';
 import { Jump } from './step.ts';
 
@@ -26,25 +28,70 @@ export function scenario(name: string, channels: Readonly<Record<string, Channel
   return { name, channels };
 }
 
-async function runChannel(session: Session, name: string, { script }: Channel, party: unknown): Promise<void> {
-  session.journal.log(name, 'timeline', 'channel started');
-  try {
-    await script(party as never);
-  } catch (thrown) {
-    if (thrown instanceof Jump) return;
-    if (!session.stopped) session.fail(asError(thrown));
-    throw session.stopped;
-  } finally {
-    session.journal.log(name, 'timeline', 'channel ended');
+/** One channel's script, under way. */
+class ChannelRun implements Follower {
+  readonly #session: Session;
+  readonly #name: string;
+  readonly #audience: Audience;
+
+  constructor(session: Session, name: string, audience: Audience) {
+    this.#session = session;
+    this.#name = name;
+    this.#audience = audience;
+  }
+
+  start({ script }: Channel, party: unknown): void {
+    this.#session.journal.log(this.#name, 'timeline', 'channel started');
+    let running: unknown;
+    try {
+      running = script(party as never);
+    } catch (thrown) {
+      running = Promise.reject(thrown);
+    }
+    const link = linkOf(running);
+    if (link) link.follow(this);
+    else Promise.resolve(running).then(this.resolve.bind(this), this.reject.bind(this));
+  }
+
+  resolve(): void {
+    this.#end(false);
+  }
+
+  reject(thrown: unknown): void {
+    if (thrown instanceof Jump) return this.#end(false);
+    if (!this.#session.stopped) this.#session.fail(asError(thrown));
+    this.#end(true);
+  }
+
+  #end(failed: boolean): void {
+    this.#session.journal.log(this.#name, 'timeline', 'channel ended');
+    if (--this.#audience.running === 0 || failed) this.#audience.channelsEnded();
   }
 }
 
+/** Who waits for the channels of one run of a scenario. */
+export interface Audience {
+  running: number;
+  /** All have ended, or one has failed. After a failure it may be told again. */
+  channelsEnded(): void;
+}
+
 /** Runs each channel's script on its party, in the order of the channels. The first failure stops the others. */
-export function runChannels({ session }: Cast, { channels }: Scenario, parties: readonly unknown[]): Promise<void> {
-  const runs = Object.keys(channels).map((name, index) =>
-    runChannel(session, name, channels[name] as Channel, parties[index]),
+export function startChannels(
+  { session }: Cast,
+  { channels }: Scenario,
+  parties: readonly unknown[],
+  audience: Audience,
+): void {
+  const names = Object.keys(channels);
+  audience.running = names.length;
+  names.forEach((name, index) =>
+    new ChannelRun(session, name, audience).start(channels[name] as Channel, parties[index]),
   );
-  return (runs.length === 1 ? (runs[0] as Promise<unknown>) : Promise.all(runs)).then(() => {
-    if (session.stopped) throw session.stopped;
-  });
+}
+
+/** As `startChannels`. Rejects with the first failure. */
+export async function runChannels(cast: Cast, played: Scenario, parties: readonly unknown[]): Promise<void> {
+  await new Promise<void>((channelsEnded) => startChannels(cast, played, parties, { running: 0, channelsEnded }));
+  if (cast.session.stopped) throw cast.session.stopped;
 }

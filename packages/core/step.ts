@@ -93,16 +93,19 @@ export class StepRun<Options extends StepOptions> implements Work {
     this.#definition = definition;
   }
 
-  async run(link: Link): Promise<StepResult> {
+  start(link: Link): void {
     const actor = this.#actor;
     const { session } = actor;
     const { outlivesFailure, parent } = this.#scope;
     const { name, detail, known, options: given } = this.#definition;
-    const options = withDefaults(actor, this.#definition);
-    const id = session.nextStepId();
     this.#link = link;
-    this.#options = options;
-    actor.throwIfStopped(outlivesFailure);
+    try {
+      this.#options = withDefaults(actor, this.#definition);
+      actor.throwIfStopped(outlivesFailure);
+    } catch (thrown) {
+      return link.reject(thrown);
+    }
+    const id = session.nextStepId();
     if (session.journal.detailed) {
       this.#entry = { kind: 'step', id, parent, party: actor.name, name, detail, time: session.clock.now() };
       session.journal.add(this.#entry);
@@ -110,16 +113,39 @@ export class StepRun<Options extends StepOptions> implements Work {
     actor.lastSite = link.site;
     try {
       if (known) checkOptions(name, given, known);
-      checkResolutions(options);
-      const delay = actor.milliseconds(options.delay ?? session.settings.delay, 'delay');
-      if (delay > 0) await new Activity(actor, 0, outlivesFailure).sleep(delay);
-      const timeout = actor.milliseconds(options.timeout ?? session.settings.timeout, 'timeout');
-      const result = await this.#definition.body(new Activity(actor, timeout, outlivesFailure), options, id);
-      this.#record(result.output, undefined);
-      return result;
+      checkResolutions(this.#options);
+      const delay = actor.milliseconds(this.#options.delay ?? session.settings.delay, 'delay');
+      Promise.resolve(delay > 0 ? this.#performAfter(delay, id) : this.#perform(id)).then(
+        this.#returned.bind(this),
+        this.#threw.bind(this),
+      );
     } catch (thrown) {
-      return await this.#caught(thrown);
+      this.#threw(thrown);
     }
+  }
+
+  async #performAfter(delay: number, id: number): Promise<StepResult> {
+    await new Activity(this.#actor, 0, this.#scope.outlivesFailure).sleep(delay);
+    return this.#perform(id);
+  }
+
+  #perform(id: number): StepResult | Promise<StepResult> {
+    const actor = this.#actor;
+    const timeout = actor.milliseconds(this.#options.timeout ?? actor.session.settings.timeout, 'timeout');
+    return this.#definition.body(new Activity(actor, timeout, this.#scope.outlivesFailure), this.#options, id);
+  }
+
+  #returned(result: StepResult): void {
+    try {
+      this.#record(result.output, undefined);
+    } catch (thrown) {
+      return this.#threw(thrown);
+    }
+    this.#link.succeed(result);
+  }
+
+  #threw(thrown: unknown): void {
+    this.#link.endWith(this.#caught(thrown));
   }
 
   async #caught(thrown: unknown): Promise<StepResult> {

@@ -14,7 +14,7 @@ export interface Arrivals {
   /** The next call, until it is taken. There may be none now, and one later when a call has ended. */
   readonly next: Arrival | undefined;
   take(): void;
-  ended(call: Arrival, time: number): void;
+  ended(call: number, time: number): void;
 }
 
 type Kind<Name> = Extract<Objective, { kind: Name }>;
@@ -90,10 +90,10 @@ class InChannels implements Arrivals {
     if (next && !this.#free.delete(next)) this.#joining = this.#first(next.number + this.#stride);
   }
 
-  ended(call: Arrival, time: number): void {
+  ended(call: number, time: number): void {
     const { channels, loops = Infinity } = this.#objective;
     const { calls = Infinity, rampUp, duration = Infinity, rampDown } = this.#plan;
-    const number = call.number + channels;
+    const number = call + channels;
     const leavesAt = rampUp + duration + rampDown * (1 - (number % channels) / channels);
     if (number < Math.min(calls, loops * channels) && time < leavesAt) this.#free.add({ number, time });
   }

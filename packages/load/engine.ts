@@ -1,5 +1,5 @@
 import type { Clock } from '#core';
-import { arrivalsOf, type Arrival, type Arrivals } from './arrivals.ts';
+import { arrivalsOf, type Arrivals } from './arrivals.ts';
 import { Mix } from './mix.ts';
 import type { Part, Plan } from './plan.ts';
 import type { CallFailure, Recording } from './recording.ts';
@@ -78,11 +78,11 @@ export class Engine {
 
   /** Begins a call that the device has made, if the run takes one. */
   admit(): LoadCall | undefined {
-    const { clock, part } = this.#options;
+    const { part } = this.#options;
     if (!this.#takesCalls || this.#start === Infinity) return undefined;
     const number = this.#nextIncoming;
     this.#nextIncoming += part.count;
-    return this.#begin({ number, time: clock.now() - this.#start }, 0);
+    return this.#begin(number, 0);
   }
 
   drain(): void {
@@ -117,24 +117,27 @@ export class Engine {
       if (!isTooLate && !hasCaughtUp) return;
       arrivals.take();
       if (isTooLate) recording.skipped(1);
-      else this.#begin(next, lateness);
+      else this.#begin(next.number, lateness);
     }
   }
 
-  #begin(arrival: Arrival, lateness: number): LoadCall | undefined {
-    const { clock, recording, createCall } = this.#options;
+  #begin(number: number, lateness: number): LoadCall | undefined {
+    const { recording, createCall } = this.#options;
     if (this.#running.size >= MAX_CALLS_AT_ONCE) return void recording.skipped(1);
     const scenario = this.#mix.next();
     recording.began(scenario, lateness);
-    const call = createCall(scenario, arrival.number);
+    const call = createCall(scenario, number);
     this.#running.add(call);
-    call.start((verdict) => {
-      if (!this.#running.delete(call)) this.#hangingUp.delete(call);
-      if (typeof verdict === 'string') recording[verdict](scenario);
-      else recording.failed(scenario, verdict);
-      this.#arrivals.ended(arrival, clock.now() - this.#start);
-    });
+    call.start((verdict) => this.#ended(call, scenario, number, verdict));
     return call;
+  }
+
+  #ended(call: LoadCall, scenario: number, number: number, verdict: CallVerdict): void {
+    const { clock, recording } = this.#options;
+    if (!this.#running.delete(call)) this.#hangingUp.delete(call);
+    if (typeof verdict === 'string') recording[verdict](scenario);
+    else recording.failed(scenario, verdict);
+    this.#arrivals.ended(number, clock.now() - this.#start);
   }
 
   /** As fast as the device answers. Each second twice as many may be under way, so that a dead one holds nothing up. */

@@ -19,7 +19,7 @@ import type { DigestClient } from '#digest';
 import { MediaActor, MediaPorts, type Bearer } from '#media';
 import type { Impairment } from '#net';
 import type { OfferAnswer } from '#sdp';
-import { formatUri, type SipMessage } from '../message/index.ts';
+import { formatUri, shelve, type SipMessage } from '../message/index.ts';
 import { answerUnasked } from '../procedures/autopilot.ts';
 import { answerLeftovers, endCalls, isOver, reportUnheardErrors, signOff } from '../procedures/teardown.ts';
 import type { ServerTransaction } from '../transaction/server.ts';
@@ -226,15 +226,14 @@ export class SipAgent extends MediaActor implements Receiver {
 
   record(direction: 'sent' | 'received', message: SipMessage, flow: Flow, retransmission: boolean): void {
     const { journal, clock } = this.session;
+    const rung = new Rung(clock.now(), this.name, direction, message, flow, retransmission);
     this.count(counterOf(direction, message, retransmission));
     if (direction === 'received') {
       this.lastReceivedFlow = flow;
-      this.arrivals.add(message, clock.now());
+      this.arrivals.add(rung);
       // Nothing else may wake a wait for a repeat, and it must wake after the transaction has seen it.
       this.changedSoon();
     }
-    if (!journal.detailed && !journal.ledger) return;
-    const rung = new Rung(clock.now(), this.name, direction, message, flow, retransmission);
     journal.add(journal.detailed ? plainEntry(rung) : rung);
   }
 
@@ -271,6 +270,11 @@ export class SipAgent extends MediaActor implements Receiver {
     this.stopwatch?.settleAttempts(this.calls, !this.session.cutShort);
     super.beginRelease();
     answerLeftovers(this);
+  }
+
+  override rest(): void {
+    if (this.watchers.size === 0) this.lastHandled = undefined;
+    for (const rung of this.session.journal.recentMessages) if (rung instanceof Rung) shelve(rung.message);
   }
 
   override get isTidy(): boolean {

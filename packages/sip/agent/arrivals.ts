@@ -25,8 +25,8 @@ function identity({ isRequest, status, method, callId, cseq, to, via }: SipMessa
 export class Arrivals {
   #latest: readonly Arrival[] = NOTHING;
 
-  add(message: SipMessage, time: number): void {
-    this.#latest = appended(this.#latest, { message, time }, MAX_ARRIVALS);
+  add(arrival: Arrival): void {
+    this.#latest = appended(this.#latest, arrival, MAX_ARRIVALS);
   }
 
   /** The oldest later copy of `original` that has not been taken yet. */

@@ -3,54 +3,57 @@ import type { OfferAnswer } from '#sdp';
 import type { SipMessage } from '../message/index.ts';
 import type { Call, CallState } from './call.ts';
 
+const STATE: unique symbol = Symbol('state');
+
+function mediaOf({ state, dialog }: CallState): OfferAnswer | undefined {
+  return state === 'connected' ? dialog?.media : undefined;
+}
+
 /** What a test sees of a call, always as it is now. */
 export class CallView implements Call {
   readonly id: string;
   readonly direction: Call['direction'];
   readonly remoteUri: string;
-  readonly #call: CallState;
+  /** Not a private field, which the copies that Vitest makes to show a difference would lack. */
+  private readonly [STATE]: () => CallState;
 
   constructor(call: CallState) {
     this.id = call.id;
     this.direction = call.received ? 'incoming' : 'outgoing';
     this.remoteUri = (call.received ? call.invite.from : call.invite.to)?.uri ?? '';
-    this.#call = call;
+    this[STATE] = (): CallState => call;
   }
 
   get localTag(): string | undefined {
-    return this.#call.dialog?.localTag;
+    return this[STATE]().dialog?.localTag;
   }
 
   get remoteTag(): string | undefined {
-    return this.#call.dialog?.remoteTag;
+    return this[STATE]().dialog?.remoteTag;
   }
 
   get state(): Call['state'] {
-    return this.#call.state;
+    return this[STATE]().state;
   }
 
   get endedBy(): Call['endedBy'] {
-    return this.#call.endedBy;
+    return this[STATE]().endedBy;
   }
 
   get invite(): SipMessage {
-    return this.#call.invite;
+    return this[STATE]().invite;
   }
 
   get holding(): boolean {
-    return this.#media?.localHold ?? false;
+    return mediaOf(this[STATE]())?.localHold ?? false;
   }
 
   get held(): boolean {
-    return this.#media?.remoteHold ?? false;
+    return mediaOf(this[STATE]())?.remoteHold ?? false;
   }
 
   get codec(): string | undefined {
-    return this.#call.dialog?.media?.negotiated?.codec.name;
-  }
-
-  get #media(): OfferAnswer | undefined {
-    return this.state === 'connected' ? this.#call.dialog?.media : undefined;
+    return this[STATE]().dialog?.media?.negotiated?.codec.name;
   }
 
   /** A failed assertion prints this. */

@@ -8,7 +8,7 @@ export class Rung implements MessageEntry {
   readonly party: string;
   readonly direction: 'sent' | 'received';
   readonly retransmission: boolean;
-  readonly #message: SipMessage;
+  readonly message: SipMessage;
   readonly #flow: Flow;
 
   constructor(
@@ -23,7 +23,7 @@ export class Rung implements MessageEntry {
     this.party = party;
     this.direction = direction;
     this.retransmission = retransmission;
-    this.#message = message;
+    this.message = message;
     this.#flow = flow;
   }
 
@@ -48,10 +48,10 @@ export class Rung implements MessageEntry {
   }
 
   get label(): string {
-    return this.#message.summary;
+    return this.message.summary;
   }
 
   get bytes(): Uint8Array {
-    return this.#message.bytes;
+    return this.message.bytes;
   }
 }

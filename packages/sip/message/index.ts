@@ -2,7 +2,7 @@ export { buildMultipart, type BodyPart, type MultipartOptions, type PartInput } 
 export { keyOfInfo } from './dtmf-relay.ts';
 export { StreamFramer, type Frame } from './framer.ts';
 export { MAX_MESSAGE_BYTES } from './limits.ts';
-export { SipMessage, type CSeq } from './message.ts';
+export { shelve, SipMessage, type CSeq } from './message.ts';
 export { formatNameAddress, parseNameAddress, type NameAddress, type NameAddressInput } from './name-address.ts';
 export { canonicalName, compactName, isListHeader, splitList } from './names.ts';
 export { splitParams, type Params, type ParamsInput } from './params.ts';

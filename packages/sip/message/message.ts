@@ -5,6 +5,7 @@ import { statedLength } from './content-length.ts';
 import { readHead, type Head } from './head.ts';
 import { parseNameAddress, type NameAddress } from './name-address.ts';
 import { canonicalName, splitList } from './names.ts';
+import { packed } from './packed.ts';
 import { formatRows, type Field } from './rows.ts';
 import { asBuffer, cut, trimBlanks } from './syntax.ts';
 import { parseVia, type Via } from './via.ts';
@@ -12,6 +13,13 @@ import { parseVia, type Via } from './via.ts';
 export interface CSeq {
   readonly number: number;
   readonly method: string;
+}
+
+/** What few readers of a message ask for. */
+interface RareParts {
+  fields?: readonly Field[];
+  body?: Buffer;
+  parts?: BodyPart[];
 }
 
 const CSEQ = /^(\d+)[ \t]+([^ \t]+)$/;
@@ -34,26 +42,30 @@ function parseContacts(value: string): readonly NameAddress[] {
   return splitList('contact', value).flatMap((item) => parseParty(item) ?? []);
 }
 
+/** Makes a message that is to be kept for long as small as can be. It is parsed again if it is read again. */
+export let shelve: (message: SipMessage) => void;
+
 /** A SIP message, right or wrong. It keeps its bytes, parses each value when first asked for it, and never throws. */
 export class SipMessage {
   readonly bytes: Buffer;
 
-  readonly #head: Head;
+  #parsed: Head | undefined;
   #method: string | undefined;
-  #fields: readonly Field[] | undefined;
-  #body: Buffer | undefined;
-  #parts: BodyPart[] | undefined;
+  #rare: RareParts | undefined;
   #problems: readonly Problem[] | undefined;
 
   static {
     answerForCopies(this.prototype, (message) =>
-      #head in message ? message : new SipMessage((message as SipMessage).bytes),
+      #parsed in message ? message : new SipMessage((message as SipMessage).bytes),
     );
+    shelve = (message): void => {
+      message.#parsed = message.#rare = undefined;
+      (message as { bytes: Buffer }).bytes = packed(message.bytes);
+    };
   }
 
   private constructor(bytes: Buffer) {
     this.bytes = bytes;
-    this.#head = readHead(bytes);
   }
 
   /** Reads one datagram or one framed message. The bytes are not copied, so they must not change afterwards. */
@@ -108,7 +120,7 @@ export class SipMessage {
   }
 
   get fields(): readonly Field[] {
-    return (this.#fields ??= this.#head.rows.fields());
+    return ((this.#rare ??= {}).fields ??= this.#head.rows.fields());
   }
 
   /** The whole value of the first row with this name, in any letter case, long or compact. */
@@ -166,7 +178,7 @@ export class SipMessage {
 
   /** RFC 3261 §18.3: ends where Content-Length says, or else with the bytes. */
   get body(): Buffer {
-    return (this.#body ??= this.bytes.subarray(this.#head.rows.bodyStart, this.#bodyEnd()));
+    return ((this.#rare ??= {}).body ??= this.bytes.subarray(this.#head.rows.bodyStart, this.#bodyEnd()));
   }
 
   /** The body as UTF-8. */
@@ -181,7 +193,7 @@ export class SipMessage {
 
   /** The leaves of a multipart body, or a plain body as one part. An empty body has none. */
   get parts(): BodyPart[] {
-    return (this.#parts ??= this.body.length === 0 ? [] : readParts(this.#contentFields(), this.body));
+    return ((this.#rare ??= {}).parts ??= this.body.length === 0 ? [] : readParts(this.#contentFields(), this.body));
   }
 
   /** The first part that is a session description. */
@@ -210,12 +222,18 @@ export class SipMessage {
     return this.bytes.toString();
   }
 
+  get #head(): Head {
+    return (this.#parsed ??= readHead(this.bytes));
+  }
+
   #bodyEnd(): number {
     const { rows } = this.#head;
     return Math.min(this.bytes.length, rows.bodyStart + (statedLength(rows) ?? Infinity));
   }
 
   #contentFields(): Field[] {
-    return (this.#fields ?? this.#head.rows.fields()).filter(({ name }) => canonicalName(name).startsWith('content-'));
+    return (this.#rare?.fields ?? this.#head.rows.fields()).filter(({ name }) =>
+      canonicalName(name).startsWith('content-'),
+    );
   }
 }

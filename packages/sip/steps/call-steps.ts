@@ -1,4 +1,4 @@
-import { inRange, Miss, UsageError, type Activity, type Chain, type Missed, type StepOptions } from '#core';
+import { LONG_WAIT, inRange, Miss, UsageError, type Activity, type Chain, type Missed, type StepOptions } from '#core';
 import type { Call, CallState } from '../agent/call.ts';
 import type { Dialog } from '../agent/dialog.ts';
 import { isNewCall, isUnanswered } from '../agent/exchanges.ts';
@@ -307,6 +307,7 @@ export class SipCallSteps<Self> extends SipMessageSteps<Self> {
       : agent.calls.filter((call) => !call.endReported && (call.sent ?? call.received?.taken ?? call.managed));
     if (candidates.length === 0) throw new Miss('Error', 'there is no call');
     for (const call of candidates) adopt(agent, call, method);
+    if (agent.mediaSettings.talkTime >= LONG_WAIT) agent.rest();
     const call = await activity.until(() => {
       const ended = candidates.find(({ state, ending }) => state === 'ended' && ending?.message.method === method);
       if (ended || candidates.some(({ state }) => state !== 'ended')) return ended;

@@ -49,10 +49,9 @@ export abstract class ClientTransaction {
     const { clock, timers, tap } = this.context;
     if (this.flow.transport === 'udp' && timers.retransmit) {
       const backoff = this.state === 'calling' ? uncappedBackoff(timers) : cappedBackoff(timers);
-      this.repeats = new Retransmitter(clock, backoff, () => transmitQuietly(tap, this.request, this.flow, true));
+      this.repeats = new Retransmitter(clock, backoff, this.#resend.bind(this));
     }
-    const lifetime = transactionLifetime(timers);
-    this.#timer = clock.after(lifetime, () => this.fail('Timeout', `the transaction timed out after ${lifetime} ms`));
+    this.#timer = clock.after(transactionLifetime(timers), this.#timeOut.bind(this));
     return transmit(tap, this.request, this.flow).catch((error: unknown) =>
       this.fail('Transport Failure', messageOf(error)),
     );
@@ -80,6 +79,14 @@ export abstract class ClientTransaction {
     this.context.onTerminated();
   }
 
+  #resend(): void {
+    transmitQuietly(this.context.tap, this.request, this.flow, true);
+  }
+
+  #timeOut(): void {
+    this.fail('Timeout', `the transaction timed out after ${transactionLifetime(this.context.timers)} ms`);
+  }
+
   protected abstract advance(response: SipMessage): void;
 
   /** Stops the repeats and the running timer. With `lingerFor`, the transaction terminates after that time. */
@@ -88,7 +95,7 @@ export abstract class ClientTransaction {
     this.repeats?.stop();
     this.#timer?.cancel();
     if (lingerFor === 0) this.terminate();
-    else if (lingerFor !== undefined) this.#timer = this.context.clock.after(lingerFor, () => this.terminate());
+    else if (lingerFor !== undefined) this.#timer = this.context.clock.after(lingerFor, this.terminate.bind(this));
   }
 }
 
