@@ -22,7 +22,7 @@ export class Progress {
 
   update(line: string): void {
     const { isTTY, columns } = this.#screen;
-    if (isTTY && process.env.TERM !== 'dumb') {
+    if (isTTY) {
       // A line that wraps cannot be erased.
       this.#screen.write(ERASE_LINE + line.slice(0, (columns || Infinity) - 1));
       this.#isShown = true;
