@@ -6,6 +6,7 @@ import * as fuzz from 'offhook/fuzz';
 import * as procedures from 'offhook/procedures';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { loadMatchers } from '../packages/vitest/matchers/load.ts';
 import { mediaMatchers } from '../packages/vitest/matchers/media.ts';
 import { messageMatchers } from '../packages/vitest/matchers/message.ts';
 import { partyMatchers } from '../packages/vitest/matchers/party.ts';
@@ -48,7 +49,7 @@ test('the public API is what has been released', async () => {
     fuzzTypes: typesOf('packages/fuzz/arbitraries/index.ts').toSorted(),
     'offhook/procedures': Object.keys(procedures).toSorted(),
     procedureTypes: typesOf('suites/procedures/index.ts').toSorted(),
-    matchers: Object.keys({ ...messageMatchers, ...partyMatchers, ...mediaMatchers }).toSorted(),
+    matchers: Object.keys({ ...messageMatchers, ...partyMatchers, ...mediaMatchers, ...loadMatchers }).toSorted(),
     ...Object.fromEntries(
       [SipEndpoint, HttpEndpoint, MessageBuilder, Template, SipMessage].map((type) => [type.name, membersOf(type)]),
     ),

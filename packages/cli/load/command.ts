@@ -18,6 +18,7 @@ import {
   hasEnd,
   parseThresholds,
   progressLine,
+  withFault,
   type Figures,
   type LoadRun,
   type Thresholds,
@@ -113,12 +114,16 @@ class LoadCommand {
       },
     });
     const { cps, limitedBy, best, beyond } = found;
-    const shown = limitedBy === 'stop' || !best ? beyond : best;
-    const status = await this.#write(shown?.run as LoadRun);
+    const isFound = best && limitedBy !== 'stop';
+    const run = (isFound ? best : beyond)?.run as LoadRun;
+    // A trial that the generator limited may well meet its thresholds.
+    const status = await this.#write(
+      isFound ? run : { ...run, figures: withFault(run.figures, describeSearch(found)) },
+    );
     const saved = { format: 1, cps, limitedBy: limitedBy ?? null, trials: found.trials };
     writeFileSync(join(this.#output.outDir, CAPACITY_FILE), `${JSON.stringify(saved, undefined, 2)}\n`);
     this.#progress.say(describeSearch(found));
-    return best ? status : 1;
+    return status;
   }
 
   #ticker(isFirstRun: () => boolean): Watcher['tick'] {
