@@ -38,3 +38,4 @@ export { writeWav } from './wav.ts';
 export * from './small.ts';
 export * from './eventually.ts';
 export * from './done.ts';
+export { TurnoverMap } from './turnover-map.ts';

@@ -1,4 +1,4 @@
-import type { Clock } from '#core';
+import { TurnoverMap, type Clock } from '#core';
 import { arrivalsOf, type Arrivals } from './arrivals.ts';
 import { Mix } from './mix.ts';
 import type { Part, Plan } from './plan.ts';
@@ -41,8 +41,8 @@ export class Engine {
   readonly #options: EngineOptions;
   readonly #arrivals: Arrivals;
   readonly #mix: Mix;
-  readonly #running = new Set<LoadCall>();
-  readonly #hangingUp = new Set<LoadCall>();
+  readonly #running = new TurnoverMap<number, LoadCall>();
+  #hangingUp = 0;
   #start = Infinity;
   #idleAtLastBatch = -1;
   #stoppedAt: number | undefined;
@@ -97,7 +97,7 @@ export class Engine {
   }
 
   get #isOver(): boolean {
-    if (this.#running.size + this.#hangingUp.size > 0) return false;
+    if (this.#running.size + this.#hangingUp > 0) return false;
     return this.#stoppedAt !== undefined || (this.#arrivals.next === undefined && !this.#takesCalls);
   }
 
@@ -127,14 +127,14 @@ export class Engine {
     const scenario = this.#mix.next();
     recording.began(scenario, lateness);
     const call = createCall(scenario, number);
-    this.#running.add(call);
-    call.start((verdict) => this.#ended(call, scenario, number, verdict));
+    this.#running.set(number, call);
+    call.start((verdict) => this.#ended(scenario, number, verdict));
     return call;
   }
 
-  #ended(call: LoadCall, scenario: number, number: number, verdict: CallVerdict): void {
+  #ended(scenario: number, number: number, verdict: CallVerdict): void {
     const { clock, recording } = this.#options;
-    if (!this.#running.delete(call)) this.#hangingUp.delete(call);
+    if (!this.#running.delete(number)) this.#hangingUp -= 1;
     if (typeof verdict === 'string') recording[verdict](scenario);
     else recording.failed(scenario, verdict);
     this.#arrivals.ended(number, clock.now() - this.#start);
@@ -143,10 +143,11 @@ export class Engine {
   /** As fast as the device answers. Each second twice as many may be under way, so that a dead one holds nothing up. */
   #hangUpSome(): void {
     const overdue = (this.#options.clock.now() - (this.#stoppedAt ?? 0) - GRACE) / 1000;
-    for (const call of this.#running) {
-      if (this.#hangingUp.size >= HUNG_UP_AT_ONCE * 2 ** Math.floor(overdue)) return;
-      this.#running.delete(call);
-      this.#hangingUp.add(call);
+    for (const number of this.#running.keys()) {
+      if (this.#hangingUp >= HUNG_UP_AT_ONCE * 2 ** Math.floor(overdue)) return;
+      const call = this.#running.get(number) as LoadCall;
+      this.#running.delete(number);
+      this.#hangingUp += 1;
       call.cutShort();
     }
   }

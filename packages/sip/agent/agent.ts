@@ -99,6 +99,7 @@ export class SipAgent extends MediaActor implements Receiver {
   lastHandled: Received | undefined;
   /** The latest INVITEs that the test has given a final response itself. */
   answeredByHand: readonly Received[] = NOTHING;
+  readonly #ticket: number;
   #mediaPorts: MediaPorts | undefined;
   /** Of a stand-in, which leaves them before they end. */
   #transactions: readonly Transaction[] = NOTHING;
@@ -119,7 +120,7 @@ export class SipAgent extends MediaActor implements Receiver {
     this.contact =
       principal?.contact ??
       formatUri({ scheme: 'sip', user: this.contactUser, ...host.advertised, params: transportParams(host.transport) });
-    if (principal) host.switchboard?.join(this);
+    this.#ticket = (principal && host.switchboard?.join(this)) ?? 0;
   }
 
   get autoAnswer(): boolean {
@@ -303,7 +304,7 @@ export class SipAgent extends MediaActor implements Receiver {
 
   #stepDown(): void {
     const { stack, switchboard } = this.host;
-    switchboard?.leave(this);
+    switchboard?.leave(this, this.#ticket);
     for (const transaction of this.#transactions) {
       // RFC 3261 §13.2.2.4: the 2xx is repeated for as long as its ACK is lost.
       const { callId, cseq } = transaction.request;

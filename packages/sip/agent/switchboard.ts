@@ -1,4 +1,4 @@
-import type { Actor, Cast, Clock } from '#core';
+import { TurnoverMap, type Actor, type Cast, type Clock } from '#core';
 import { parseUri, type SipMessage } from '../message/index.ts';
 import { Remains } from '../transaction/remains.ts';
 import type { SipAgent } from './agent.ts';
@@ -33,8 +33,9 @@ export interface Reception {
 /** Under load each call has parties of its own, which stand in for those that registered. This tells them apart. */
 export class Switchboard {
   readonly #reception: Reception;
-  readonly #byCallId = new Map<string, SipAgent>();
-  readonly #byContact = new Map<string, Set<SipAgent>>();
+  readonly #byCallId = new TurnoverMap<string, SipAgent>();
+  readonly #byContact = new Map<string, TurnoverMap<number, SipAgent>>();
+  #tickets = 0;
   /** What still comes for a failed call must not be taken for the next one on its account. */
   readonly #failedCallIds: Remains;
 
@@ -43,15 +44,17 @@ export class Switchboard {
     this.#failedCallIds = new Remains(clock);
   }
 
-  join(agent: SipAgent): void {
-    if (this.#reception.takesCalls) return;
-    const sharing = this.#byContact.get(agent.contactUser);
-    if (sharing) sharing.add(agent);
-    else this.#byContact.set(agent.contactUser, new Set([agent]));
+  /** Returns the ticket with which the party leaves. */
+  join(agent: SipAgent): number {
+    if (this.#reception.takesCalls) return 0;
+    let sharing = this.#byContact.get(agent.contactUser);
+    if (!sharing) this.#byContact.set(agent.contactUser, (sharing = new TurnoverMap()));
+    sharing.set(++this.#tickets, agent);
+    return this.#tickets;
   }
 
-  leave(agent: SipAgent): void {
-    this.#byContact.get(agent.contactUser)?.delete(agent);
+  leave(agent: SipAgent, ticket: number): void {
+    this.#byContact.get(agent.contactUser)?.delete(ticket);
     for (const callId of agent.legs.callIds) {
       this.forget(callId, agent);
       if (agent.session.failed) this.#failedCallIds.keep(callId, null);
@@ -99,7 +102,7 @@ export class Switchboard {
     let best: SipAgent | undefined;
     let bestScore = 0;
     let seen = 0;
-    for (const agent of sharing) {
+    for (const agent of sharing.values()) {
       const knowsSender = agentsOf(agent.cast).some(({ account }) => account.user === sender);
       const score = agent.releasing ? 0 : 1 + (agent.legs.all.length === 0 ? 2 : 0) + (knowsSender ? 1 : 0);
       if (score > bestScore) [best, bestScore] = [agent, score];

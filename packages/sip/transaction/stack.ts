@@ -1,4 +1,4 @@
-import type { Clock, Problem } from '#core';
+import { TurnoverMap, type Clock, type Problem } from '#core';
 import type { SipMessage } from '../message/index.ts';
 import { defaultPort, type Flow, type Tap } from '../transport/flow.ts';
 import { SipSockets, type SocketOptions } from '../transport/sockets.ts';
@@ -53,9 +53,9 @@ class Entry implements TransactionContext {
   readonly tap: Tap;
   readonly timers: Timers;
   readonly key: string;
-  readonly #table: Map<string, unknown>;
+  readonly #table: TurnoverMap<string, unknown>;
 
-  constructor(clock: Clock, tap: Tap, timers: Timers, table: Map<string, unknown>, key: string) {
+  constructor(clock: Clock, tap: Tap, timers: Timers, table: TurnoverMap<string, unknown>, key: string) {
     this.clock = clock;
     this.tap = tap;
     this.timers = timers;
@@ -74,8 +74,8 @@ export class SipStack {
   serverLimit: number = MAX_SERVER_TRANSACTIONS;
   readonly #clock: Clock;
   readonly #owner: StackOwner;
-  readonly #clients = new Map<string, ClientTransaction>();
-  readonly #servers = new Map<string, ServerTransaction>();
+  readonly #clients = new TurnoverMap<string, ClientTransaction>();
+  readonly #servers = new TurnoverMap<string, ServerTransaction>();
   readonly #remains: Remains;
   #closed = false;
 
