@@ -1,4 +1,6 @@
 import {
+  hideCredentialRows,
+  hideCredentials,
   systemClock,
   type Entry,
   type FuzzEntry,
@@ -19,11 +21,6 @@ export interface PackedJournal extends Omit<JournalRecord, 'entries'> {
   readonly entries: readonly PackedEntry[];
   readonly log: LogSettings;
 }
-
-/** Unlike Digest, these schemes carry the password or token itself. */
-const PLAIN_CREDENTIALS = /^((?:proxy-)?authorization[ \t]*:[ \t]*(?:basic|bearer)[ \t]+)([^\r\n]+)/gim;
-/** The same where a line is quoted, as in a difference or a sentence. */
-const QUOTED_CREDENTIALS = new RegExp(PLAIN_CREDENTIALS.source.slice(1), 'gi');
 
 const sent = new SentRecordings();
 
@@ -73,25 +70,19 @@ function unpackMedia({ recording, ...figures }: PackedMedia): ReportedMedia {
   };
 }
 
-/** Secrets are overwritten byte for byte, so that every length in the message still holds. */
-function masked(text: string, credentials: RegExp): string {
-  return text.replace(credentials, (_, header: string, secret: string) => header + '*'.repeat(secret.length));
-}
-
 function packMessage({ bytes, ...message }: MessageEntry): PackedMessage {
   const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('latin1');
-  return { ...message, base64: Buffer.from(masked(text, PLAIN_CREDENTIALS), 'latin1').toString('base64') };
+  return { ...message, base64: Buffer.from(hideCredentialRows(text), 'latin1').toString('base64') };
 }
 
 function packFuzz(entry: FuzzEntry): FuzzEntry {
-  const quoted = (text: string): string => masked(text, QUOTED_CREDENTIALS);
   const findings = entry.findings.map((finding) => ({
     ...finding,
-    detail: quoted(finding.detail),
-    message: masked(finding.message, PLAIN_CREDENTIALS),
-    difference: finding.difference.map(quoted),
+    detail: hideCredentials(finding.detail),
+    message: hideCredentialRows(finding.message),
+    difference: finding.difference.map(hideCredentials),
   }));
-  return { ...entry, notes: entry.notes.map(quoted), findings };
+  return { ...entry, notes: entry.notes.map(hideCredentials), findings };
 }
 
 function unpackMessage({ base64, ...message }: PackedMessage): MessageEntry {

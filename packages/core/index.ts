@@ -6,6 +6,7 @@ export * from './clock.ts';
 export * from './conditions.ts';
 export { answerForCopies } from './copies.ts';
 export { Counters } from './counters.ts';
+export * from './credentials.ts';
 export * from './duration.ts';
 export * from './entries.ts';
 export * from './errors.ts';

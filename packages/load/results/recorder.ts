@@ -1,6 +1,5 @@
-import { printableLines, systemClock, type Attempt, type Clock, type Measure } from '#core';
+import { hideCredentials, printableLines, systemClock, type Attempt, type Clock, type Measure } from '#core';
 import type { CallFailure, Recording } from '../recording.ts';
-import { hideCredentials } from './credentials.ts';
 import { Sampler, toThousandths } from './distribution.ts';
 import { addCalls, MAX_DETAILED_FAILURES, OUTPUT_SEPARATOR } from './figures.ts';
 import type { CallCounts, FailedCall, Figures, Sampled } from './figures.ts';

@@ -1,5 +1,4 @@
-import { Counters, printable } from '#core';
-import { hideCredentials } from './credentials.ts';
+import { hideCredentials, Counters, printable } from '#core';
 
 /** Counts by name. A device chooses some of the names, so they are never looked up on an object. */
 export type Counts = Readonly<Record<string, number>>;
