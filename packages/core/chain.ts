@@ -45,7 +45,7 @@ export let linkOf: (value: unknown) => Link | undefined;
 /** The handle that a test holds. It keeps no state, so a chain is simply another handle that can be awaited. */
 export class Party<Self, State extends Actor = Actor> {
   /** A function, so that printing a party in a failed assertion shows neither its insides nor its password. */
-  private readonly [STATE]: () => Actor;
+  declare private readonly [STATE]: () => Actor;
   protected readonly scope: Scope;
   readonly #link: Link | undefined;
 

@@ -7,6 +7,7 @@ import { inRange, UsageError } from './errors.ts';
 import { formatValue, type Value } from './expression/index.ts';
 import { Miss } from './failure.ts';
 import type { OptionNames, OptionTable } from './options.ts';
+import { NO_OPTIONS } from './small.ts';
 import { Jump, type StepOptions } from './step.ts';
 
 const MAX_ITERATIONS = 1_000_000;
@@ -111,9 +112,9 @@ export class FlowSteps<Self, State extends Actor = Actor> extends Party<Self, St
     });
   }
 
-  sleep(duration: Duration, options: StepOptions = {}): Chain<Self> {
+  sleep(duration: Duration, options: StepOptions = NO_OPTIONS): Chain<Self> {
     return this.step('sleep', typeof duration === 'object' ? '' : String(duration), options, (activity) =>
-      activity.sleep(this.actor.milliseconds(duration, 'sleep')),
+      activity.sleep(activity.actor.milliseconds(duration, 'sleep')),
     );
   }
 

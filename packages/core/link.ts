@@ -28,7 +28,8 @@ export class Link implements Unfinished, Follower {
   readonly #name: string;
   #work: Work | undefined;
   #planned: string[] | undefined;
-  #followers: readonly Follower[] = NOTHING;
+  #follower: Follower | undefined;
+  #laterFollowers: readonly Follower[] = NOTHING;
   #state: 'open' | 'succeeded' | 'failed' = 'open';
   #outcome: unknown;
 
@@ -62,9 +63,11 @@ export class Link implements Unfinished, Follower {
   /** Counts as awaiting it. The follower is never told at once. */
   follow(follower: Follower): void {
     this.awaited = true;
-    if (this.#state === 'open') return void (this.#followers = appended(this.#followers, follower));
-    this.#actor.session.loose.delete(this);
-    void SOON.then(() => this.#tell(follower));
+    if (this.#state !== 'open') {
+      this.#actor.session.loose.delete(this);
+      void SOON.then(() => this.#tell(follower));
+    } else if (this.#follower) this.#laterFollowers = appended(this.#laterFollowers, follower);
+    else this.#follower = follower;
   }
 
   /** The link before has ended well, so this one runs. */
@@ -90,12 +93,15 @@ export class Link implements Unfinished, Follower {
   }
 
   #end(state: 'succeeded' | 'failed', outcome: unknown): void {
-    const followers = this.#followers;
+    const first = this.#follower;
+    const later = this.#laterFollowers;
     this.#state = state;
     this.#outcome = outcome;
-    this.#followers = NOTHING;
+    this.#follower = undefined;
+    this.#laterFollowers = NOTHING;
     if (this.awaited) this.#actor.session.loose.delete(this);
-    for (const follower of followers) this.#tell(follower);
+    if (first) this.#tell(first);
+    for (const follower of later) this.#tell(follower);
   }
 
   #tell(follower: Follower): void {

@@ -3,9 +3,13 @@
 /** The one empty list, for state that most parties never use. */
 export const NOTHING: readonly never[] = [];
 
+/** The options of a step that was given none. */
+export const NO_OPTIONS: Readonly<Record<never, never>> = Object.freeze({});
+
 /** A longer copy with no room to spare, where `push` would reserve sixteen places. The oldest item goes past `limit`. */
 export function appended<Item>(list: readonly Item[], item: Item, limit = Infinity): readonly Item[] {
   if (list.length === 0) return [item];
+  if (list.length === 1 && limit > 1) return [list[0] as Item, item];
   return (list.length < limit ? list : list.slice(1)).toSpliced(list.length, 0, item);
 }
 
@@ -84,6 +88,18 @@ export class SmallMap<Value> {
   values(): Iterable<Value> {
     return this.#all?.values() ?? (this.#key === undefined ? NOTHING : [this.#value as Value]);
   }
+}
+
+/** A pure function of up to three values that answers at once if it is asked the same as last time. */
+export function rememberingLast<Result, First, Second = void, Third = void>(
+  work: (first: First, second: Second, third: Third) => Result,
+): (first: First, second: Second, third: Third) => Result {
+  let last: { first: First; second: Second; third: Third; result: Result } | undefined;
+  return (first, second, third) => {
+    if (!last || last.first !== first || last.second !== second || last.third !== third)
+      last = { first, second, third, result: work(first, second, third) };
+    return last.result;
+  };
 }
 
 /** As `{ ...base, ...changes }`. For that, Node 20 makes a new hidden class each time that a property is added. */

@@ -6,6 +6,7 @@ import { asError, UsageError } from './errors.ts';
 import { describeMiss, Miss, pointAt, StepFailure } from './failure.ts';
 import type { Link, Work } from './link.ts';
 import { checkOptions, type OptionNames } from './options.ts';
+import { NO_OPTIONS } from './small.ts';
 
 /** Options that every step takes. */
 export interface StepOptions {
@@ -59,7 +60,7 @@ export interface StepDefinition<Options extends StepOptions> {
 function withDefaults<Options extends StepOptions>(actor: Actor, { name, options }: StepDefinition<Options>): Options {
   const defaults = actor.session.settings.functions[name] as StepOptions | undefined;
   if (!defaults) return options;
-  if (Object.keys(options).length === 0) return defaults as Options;
+  if (options === NO_OPTIONS || Object.keys(options).length === 0) return defaults as Options;
   const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
   return { ...options, ...defaults, ...given, resolve: { ...defaults.resolve, ...options.resolve } };
 }
@@ -112,7 +113,7 @@ export class StepRun<Options extends StepOptions> implements Work {
     }
     actor.lastSite = link.site;
     try {
-      if (known) checkOptions(name, given, known);
+      if (known && given !== NO_OPTIONS) checkOptions(name, given, known);
       checkResolutions(this.#options);
       const delay = actor.milliseconds(this.#options.delay ?? session.settings.delay, 'delay');
       Promise.resolve(delay > 0 ? this.#performAfter(delay, id) : this.#perform(id)).then(

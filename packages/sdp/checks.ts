@@ -1,7 +1,16 @@
 import type { Problem } from '#core';
 import { carriesMedia, sameFormat } from './codecs.ts';
-import { isRtp, isSecure, type MediaDescription, receives, sends, type SessionDescription } from './description.ts';
+import {
+  type Codecs,
+  isRtp,
+  isSecure,
+  type MediaDescription,
+  receives,
+  sends,
+  type SessionDescription,
+} from './description.ts';
 import { Findings, shown } from './findings.ts';
+import { remembered } from './remembered.ts';
 import { agreedByTheirAnswer } from './sdes.ts';
 
 /** Where an answer breaks the rules for its offer. */
@@ -21,7 +30,7 @@ export function checkAnswer(offer: SessionDescription, answer: SessionDescriptio
     if (!answered) return;
     const stream = `Stream ${index + 1} of the SDP answer`;
     checkStream(stream, offered, answered, findings);
-    if (![offered, answered].every((each) => each.port !== 0 && isSecure(each))) return;
+    if (offered.port === 0 || answered.port === 0 || !isSecure(offered) || !isSecure(answered)) return;
     const keying = agreedByTheirAnswer(offer, offered, answered);
     if (keying && 'reason' in keying) findings.error(`${stream} ${keying.reason}`, keying.rule);
   });
@@ -36,7 +45,7 @@ export function checkOffer(offer: SessionDescription, streams: number): Problem[
 }
 
 function checkStream(stream: string, offered: MediaDescription, answered: MediaDescription, findings: Findings): void {
-  if (answered.type.toLowerCase() !== offered.type.toLowerCase()) {
+  if (answered.type !== offered.type && answered.type.toLowerCase() !== offered.type.toLowerCase()) {
     return findings.error(
       `${stream} is ${shown(answered.type)}, but ${shown(offered.type)} was offered`,
       'RFC 3264 §6.1',
@@ -46,7 +55,7 @@ function checkStream(stream: string, offered: MediaDescription, answered: MediaD
   if (offered.port === 0) {
     return findings.error(`${stream} has port ${answered.port}, but was offered with port 0`, 'RFC 3264 §8.2');
   }
-  if (answered.protocol.toUpperCase() !== offered.protocol.toUpperCase()) {
+  if (answered.protocol !== offered.protocol && answered.protocol.toUpperCase() !== offered.protocol.toUpperCase()) {
     // No media can flow if only one side encrypts.
     findings[isSecure(offered) === isSecure(answered) ? 'warning' : 'error'](
       `${stream} uses ${shown(answered.protocol)}, but ${shown(offered.protocol)} was offered`,
@@ -70,10 +79,14 @@ function shareFormat(offered: MediaDescription, answered: MediaDescription): boo
       answered.formats.some((theirs) => ours.toLowerCase() === theirs.toLowerCase()),
     );
   }
-  // Telephone events alone make no call, unless nothing else was offered.
-  const needed = offered.codecs.some(carriesMedia) ? offered.codecs.filter(carriesMedia) : offered.codecs;
-  return needed.some((ours) => answered.codecs.some((theirs) => sameFormat(ours, theirs)));
+  return shareCodec(offered.codecs, answered.codecs);
 }
+
+const shareCodec = remembered((offered: Codecs, answered: Codecs): boolean => {
+  // Telephone events alone make no call, unless nothing else was offered.
+  const needed = offered.some(carriesMedia) ? offered.filter(carriesMedia) : offered;
+  return needed.some((ours) => answered.some((theirs) => sameFormat(ours, theirs)));
+});
 
 function formatNames({ formats, codecs }: MediaDescription): string {
   const names = formats.map((format) => {

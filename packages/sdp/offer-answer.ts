@@ -30,11 +30,15 @@ export class OfferAnswer {
   #settled: Session;
   #versions: Versions;
 
-  constructor(local: LocalMedia) {
+  /** With `forked`, it goes on from where that one stands. */
+  constructor(local: LocalMedia, forked?: OfferAnswer) {
     this.#local = local;
-    this.#abilities = abilitiesOf(local);
-    this.#session = this.#settled = newSession(this.#abilities);
-    this.#versions = { origin: newOrigin(this.#abilities.address, local.sessionId), content: undefined };
+    this.#abilities = forked ? forked.#abilities : abilitiesOf(local);
+    this.#session = forked ? forked.#session : newSession(this.#abilities);
+    this.#settled = forked ? forked.#settled : this.#session;
+    this.#versions = forked
+      ? forked.#versions
+      : { origin: newOrigin(this.#abilities.address, local.sessionId), content: undefined };
   }
 
   get state(): Session['state'] {
@@ -110,7 +114,7 @@ export class OfferAnswer {
     const { offer, state } = this.#session;
     const violations =
       state === 'offerSent' && offer ? this.#takeAnswer(offer, description) : this.#takeOffer(description);
-    return [...description.problems, ...violations];
+    return description.problems.length === 0 ? violations : [...description.problems, ...violations];
   }
 
   /** Takes SDP that the test wrote: the answer if the peer's offer is pending, or else an offer. */
@@ -133,11 +137,7 @@ export class OfferAnswer {
 
   /** An independent copy, for each early dialog of a forked INVITE. */
   fork(): OfferAnswer {
-    const copy = new OfferAnswer(this.#local);
-    copy.#session = this.#session;
-    copy.#settled = this.#settled;
-    copy.#versions = this.#versions;
-    return copy;
+    return new OfferAnswer(this.#local, this);
   }
 
   #takeOffer(offer: SessionDescription): Problem[] {

@@ -5,6 +5,7 @@ import {
   SmallSet,
   Miss,
   plainEntry,
+  rememberingLast,
   UsageError,
   WaitQueue,
   type Activity,
@@ -48,10 +49,10 @@ function isAutomatic({ automatic }: Received): boolean {
   return automatic === true;
 }
 
-export function userUri(user: string, domain: string): string {
-  // The domain may carry a port, so it is not left to formatUri.
-  return `${formatUri({ scheme: 'sip', user, host: 'x' }).slice(0, -1)}${domain}`;
-}
+// The domain may carry a port, so it is not left to formatUri.
+export const userUri: (user: string, domain: string) => string = rememberingLast(
+  (user: string, domain: string): string => `${formatUri({ scheme: 'sip', user, host: 'x' }).slice(0, -1)}${domain}`,
+);
 
 export interface Traits {
   /** Answers whatever comes, as a phone on auto-answer does. */

@@ -1,6 +1,6 @@
-import { printable, UsageError, type Activity } from '#core';
+import { printable, rememberingLast, UsageError, type Activity, type MediaSettings, type SipSettings } from '#core';
 import { RtpBearer } from '#media';
-import { OfferAnswer, type MediaKind, type MediaPorts } from '#sdp';
+import { OfferAnswer, type LocalMedia, type MediaKind, type MediaPorts } from '#sdp';
 import { sendKeyInInfo } from '../procedures/dtmf-info.ts';
 import type { SipAgent } from './agent.ts';
 import type { CallState } from './call.ts';
@@ -74,19 +74,33 @@ export function callMeant(agent: SipAgent, named: object | undefined): CallState
   throw new UsageError(`That call is not one of ${agent.name}'s. Each party has its own view of a call.`);
 }
 
-/** SDP outside a call, as in the answer to an OPTIONS, names the party's base port and starts no stream. */
-export function newOfferAnswer(agent: SipAgent, bearer: CallBearer | undefined): OfferAnswer {
-  const { srtp, srtpSuites, video, transmission } = agent.mediaSettings;
+function localMediaOf(agent: SipAgent, { codecs }: SipSettings, media: MediaSettings, bearer?: CallBearer): LocalMedia {
+  const { srtp, srtpSuites, video, transmission } = media;
   const portOf = (kind: MediaKind): MediaPorts =>
     bearer?.portsOf(kind).advertise() ?? { port: agent.mediaPorts.base.rtp.advertised };
-  return new OfferAnswer({
+  return {
     address: agent.host.advertised.host,
     portOf,
-    codecs: agent.settings.codecs,
+    codecs,
     srtp,
     srtpSuites,
     video,
     tonePayload: transmission === 'tonePayload',
-    onChange: () => bearer?.update(),
-  });
+    onChange: bearer && ((): void => bearer.update()),
+  };
+}
+
+/** For the calls of a load that all name one party's port. */
+const sharedLocalMedia = rememberingLast((owner: SipAgent, sip: SipSettings, media: MediaSettings): LocalMedia =>
+  localMediaOf(owner, sip, media),
+);
+
+/** SDP outside a call, as in the answer to an OPTIONS, names the party's base port and starts no stream. */
+export function newOfferAnswer(agent: SipAgent, bearer: CallBearer | undefined): OfferAnswer {
+  const { settings, mediaSettings, traits } = agent;
+  return new OfferAnswer(
+    traits.portOwner && !bearer
+      ? sharedLocalMedia(traits.portOwner, settings, mediaSettings)
+      : localMediaOf(agent, settings, mediaSettings, bearer),
+  );
 }

@@ -15,7 +15,7 @@ export class CallView implements Call {
   readonly direction: Call['direction'];
   readonly remoteUri: string;
   /** Not a private field, which the copies that Vitest makes to show a difference would lack. */
-  private readonly [STATE]: () => CallState;
+  declare private readonly [STATE]: () => CallState;
 
   constructor(call: CallState) {
     this.id = call.id;

@@ -3,10 +3,11 @@ import type { SipMessage } from '../message/index.ts';
 import type { ClientTransaction } from '../transaction/client.ts';
 import type { ServerTransaction } from '../transaction/server.ts';
 import type { Flow } from '../transport/flow.ts';
+import type { SipAgent } from './agent.ts';
 import type { Dialog, Leg } from './dialog.ts';
 import type { RequestOptions } from './send-request.ts';
 
-export type ResponseHandler = (sent: Sent, response: SipMessage, dialog: Dialog | undefined) => void;
+export type ResponseHandler = (agent: SipAgent, sent: Sent, response: SipMessage, dialog: Dialog | undefined) => void;
 
 /** A request of ours, and what has become of it. */
 export interface Sent {

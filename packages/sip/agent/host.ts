@@ -1,6 +1,7 @@
 import {
   Miss,
   messageOf,
+  rememberingLast,
   TRANSPORTS,
   UsageError,
   type Address,
@@ -38,6 +39,10 @@ export function placeOf(uri: SipUri): Place {
   if (named && !transport) throw new Miss('Transport Failure', `the transport ${named} is not supported`);
   return { host: uri.params.get('maddr') || uri.host, port: uri.port, transport, secure: uri.scheme === 'sips' };
 }
+
+const keyOf = rememberingLast(
+  ({ host, port, transport, secure }: Place): string => `${host} ${port} ${transport} ${secure}`,
+);
 
 async function hopsTo(place: Place, network: SipNetwork, disableTcp: boolean, localHost?: string): Promise<Hop[]> {
   // DNS chooses among these. One that is asked for by name is always looked up, so that its own failure shows.
@@ -140,7 +145,7 @@ export class SipHost implements StackOwner {
   }
 
   hopsTo(place: Place): Eventually<readonly Hop[]> {
-    const key = `${place.host} ${place.port} ${place.transport} ${place.secure}`;
+    const key = keyOf(place);
     return this.#fixedHops.get(key) ?? this.#locate(place, key);
   }
 

@@ -69,7 +69,10 @@ export function judge(
     request !== undefined &&
     message.problems.length > 0 &&
     request.problems.some(({ severity }) => severity === 'error');
-  const problems = excused ? [] : message.problems.filter((problem) => !isOurOwn(agent, message, problem));
+  const problems =
+    excused || message.problems.length === 0
+      ? []
+      : message.problems.filter((problem) => !isOurOwn(agent, message, problem));
   if (request?.via && !excused) addMismatches(request, message, problems);
   judgeProblems(agent, message, problems, lenient);
 }

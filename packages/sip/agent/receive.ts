@@ -53,7 +53,7 @@ export function receiveResponse(
   if (wanted || (!repeated && !sent.handler)) return agent.deliver(received);
   if (!repeated) agent.lastHandled = received;
   // A reliable provisional response that came out of order is taken up when it is repeated.
-  if (!repeated || response.header('RSeq') !== undefined) sent.handler?.(sent, response, dialog);
+  if (!repeated || response.header('RSeq') !== undefined) sent.handler?.(agent, sent, response, dialog);
   agent.changed();
 }
 

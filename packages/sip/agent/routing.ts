@@ -6,6 +6,7 @@ import {
   messageOf,
   Miss,
   printable,
+  rememberingLast,
   TRANSPORTS,
   UsageError,
   type Activity,
@@ -62,11 +63,11 @@ export function isAtDevice({ host: { network, firstHops, domain } }: SipAgent, t
   );
 }
 
-function placeOfUri(text: string): Place {
+const placeOfUri = rememberingLast((text: string): Place => {
   const uri = parseUri(text);
   if (!uri) throw new Miss('Error', `there is no way to reach ${printable(text, 100)}: it is no SIP URI`);
   return placeOf(uri);
-}
+});
 
 function placeOfDestination(agent: SipAgent, destination: Destination, uri: string): Place {
   if (destination === 'uri') return placeOfUri(uri);

@@ -7,10 +7,13 @@ import {
   inRange,
   messageOf,
   Miss,
+  NO_OPTIONS,
+  rememberingLast,
   UsageError,
   type Activity,
   type Duration,
   type Expression,
+  type Transport,
 } from '#core';
 import { assemble, lineText } from '../build/assemble.ts';
 import { makeBody } from '../build/body.ts';
@@ -78,7 +81,6 @@ interface Addressing {
 }
 
 const MAX_TIMER = 600_000;
-const NO_OPTIONS = {};
 
 export function timersOf(agent: SipAgent, { t1, t2, retransmit }: TimerOptions): Timers {
   const { timers } = agent;
@@ -118,10 +120,16 @@ function outsideDialog(
   return { uri: method === 'REGISTER' ? uri.replace(/:[^@]*@/, ':') : uri, to: `<${uri}>`, routes, direct };
 }
 
+const viaUpToBranch = rememberingLast((transport: Transport, host: string, port: number): string =>
+  ['SIP/2.0/', transport.toUpperCase(), ' ', formatAddress({ host, port }), ';branch='].join(''),
+);
+
+const ownAddress = rememberingLast((name: string | undefined, uri: string): string => formatNameAddress({ name, uri }));
+
 function via(agent: SipAgent, flow: Flow): string {
   const { address } = agent.reachedOn(flow);
   const rport = agent.host.network.rport === false ? '' : ';rport';
-  return `SIP/2.0/${flow.transport.toUpperCase()} ${formatAddress(address)};branch=${newBranch()}${rport}`;
+  return viaUpToBranch(flow.transport, address.host, address.port) + newBranch() + rport;
 }
 
 function fromValue(agent: SipAgent, { leg, dialog }: Placement, to: string, method: string): string {
@@ -129,7 +137,7 @@ function fromValue(agent: SipAgent, { leg, dialog }: Placement, to: string, meth
   const own =
     method === 'REGISTER' && to !== `<${agent.uri}>`
       ? `<${agent.uri}>`
-      : formatNameAddress({ name: agent.account.displayName, uri: agent.uri });
+      : ownAddress(agent.account.displayName, agent.uri);
   return `${own};tag=${leg.localTag}`;
 }
 
@@ -349,7 +357,23 @@ export async function sendRequest(
         leg,
         original: continues.original ?? continues.message,
       })
-    : { message, flow, hopsLeft, options: kept, dialog, leg, handler, retries };
+    : {
+        message,
+        flow,
+        hopsLeft,
+        options: kept,
+        dialog,
+        leg,
+        handler,
+        retries,
+        // Named now, so that the records of all requests keep one shape.
+        transaction: undefined,
+        provisional: undefined,
+        final: undefined,
+        concluded: undefined,
+        expectsRepeat: undefined,
+        acknowledged: undefined,
+      };
   agent.lastSent = { message, flow, sent };
   sent.leg.used = true;
   if (!placement.dialog && !placement.invite) sent.leg.credentials = credentials;

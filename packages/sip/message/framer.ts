@@ -1,5 +1,4 @@
 import { printable, type Problem } from '#core';
-import { statedLength } from './content-length.ts';
 import { readHead } from './head.ts';
 import { MAX_MESSAGE_BYTES } from './limits.ts';
 import { SipMessage } from './message.ts';
@@ -94,7 +93,7 @@ export class StreamFramer {
       return `The headers do not end within the limit of ${MAX_MESSAGE_BYTES} bytes`;
     }
     const { rows, start } = readHead(this.#buffer.subarray(this.#start, this.#start + headSize));
-    const length = statedLength(rows);
+    const length = rows.statedLength;
     if (length !== undefined) {
       if (headSize + length > MAX_MESSAGE_BYTES) {
         return `Content-Length ${length} puts the message over the limit of ${MAX_MESSAGE_BYTES} bytes`;

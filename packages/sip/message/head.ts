@@ -1,10 +1,18 @@
+import type { BodyPart } from './body.ts';
 import { MAX_MESSAGE_BYTES } from './limits.ts';
 import { nextLineFeed, RecentLines, sourceOf } from './recent-lines.ts';
-import { Rows } from './rows.ts';
+import { Rows, type Field } from './rows.ts';
 import { parseStartLine, type StartLine } from './start-line.ts';
 import { CR, LF } from './syntax.ts';
 
 const recentStartLines = new RecentLines(256, parseStartLine);
+
+/** What few readers of a message ask for. */
+interface RareParts {
+  fields?: readonly Field[];
+  body?: Buffer;
+  parts?: BodyPart[];
+}
 
 /** All that comes before the body. */
 export interface Head {
@@ -13,6 +21,7 @@ export interface Head {
   readonly startLineEndsInBareLineFeed: boolean;
   readonly start: StartLine;
   readonly rows: Rows;
+  rare: RareParts | undefined;
 }
 
 export function readHead(bytes: Buffer): Head {
@@ -27,5 +36,6 @@ export function readHead(bytes: Buffer): Head {
     startLineEndsInBareLineFeed: feed < end && !hasReturn,
     start: recentStartLines.get(source, first, hasReturn ? feed - 1 : feed),
     rows: new Rows(source, feed + 1, end),
+    rare: undefined,
   };
 }

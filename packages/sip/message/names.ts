@@ -36,14 +36,18 @@ const LIST_HEADERS: ReadonlySet<string> = new Set(
   supported trigger-consent unsupported user-to-user via warning`.split(/\s+/),
 );
 
-// A property key is the one copy of its text, so that comparing two of them takes no time.
+/** A property key is the one copy of its text, so that comparing two of them takes no time. */
+function asPropertyKey(text: string): string {
+  return Object.keys({ [text]: true })[0] ?? '';
+}
+
 const COMMON_NAMES: ReadonlyMap<string, string> = new Map(
-  `Allow Call-ID Contact Content-Length Content-Type CSeq Expires From Max-Forwards Record-Route Require Route RSeq
-  Session-Expires Supported To Via`
+  `Allow Authorization Call-ID Contact Content-Length Content-Type CSeq Expires From Max-Forwards Proxy-Authorization
+  Record-Route Require Route RSeq Server Session-Expires Supported To User-Agent Via`
     .split(/\s+/)
     .flatMap((name) => {
-      const [canonical = ''] = Object.keys({ [name.toLowerCase()]: true });
-      return [name, canonical].map((spelling) => [spelling, canonical] as const);
+      const canonical = asPropertyKey(name.toLowerCase());
+      return [asPropertyKey(name), canonical].map((spelling) => [spelling, canonical] as const);
     }),
 );
 

@@ -1,3 +1,4 @@
+import type { Grammar } from './check/grammars.ts';
 import { canonicalName, commonName } from './names.ts';
 import type { ReadLine } from './recent-lines.ts';
 import { isBlank, trimBlanks } from './syntax.ts';
@@ -13,6 +14,8 @@ export class Row implements ReadLine {
   readonly value: string;
   /** It has been checked, and has no fault of its own. */
   isSound = false;
+  /** That of its header, once it has been checked. */
+  grammar: Grammar | undefined;
   #meaning: unknown;
 
   constructor(text: string, bytes: Buffer, start: number) {

@@ -1,3 +1,4 @@
+import { statedLength } from './content-length.ts';
 import { canonicalName } from './names.ts';
 import { nextLineFeed, RecentLines, type Source } from './recent-lines.ts';
 import { Row } from './row.ts';
@@ -20,6 +21,13 @@ export class Rows {
   readonly hasBareLineFeed: boolean = false;
   /** The first line that is neither a header nor the continuation of one. */
   readonly strayLine: string | undefined = undefined;
+  readonly statedLength: number | undefined;
+  // The first row of each header that is read over and over.
+  readonly via: Row | undefined;
+  readonly from: Row | undefined;
+  readonly to: Row | undefined;
+  readonly callId: Row | undefined;
+  readonly cseq: Row | undefined;
 
   constructor(source: Source, start: number, end: number) {
     const { bytes } = source;
@@ -41,8 +49,15 @@ export class Rows {
       else list.push(row);
       rowStart = line;
     }
-    // A copy has no spare room.
-    this.list = list.slice();
+    this.list = list;
+    this.statedLength = statedLength(list);
+    for (const row of list) {
+      if (row.key === 'via') this.via ??= row;
+      else if (row.key === 'from') this.from ??= row;
+      else if (row.key === 'to') this.to ??= row;
+      else if (row.key === 'call-id') this.callId ??= row;
+      else if (row.key === 'cseq') this.cseq ??= row;
+    }
   }
 
   fields(): Field[] {

@@ -20,6 +20,13 @@ const STATUS_CODE = /^\d{3}$/;
 const VERSION = /^SIP\//i;
 const SIP_URI = /^sips?:/i;
 
+const USUAL_METHODS = ['INVITE', 'ACK', 'BYE', 'REGISTER', 'CANCEL', 'PRACK', 'OPTIONS'];
+
+/** The same text. That of a literal is compared by its address, and a message's method is compared dozens of times. */
+export function sharedMethod(method: string): string {
+  return USUAL_METHODS.find((usual) => usual === method) ?? method;
+}
+
 /** Reads a request line or a status line (RFC 3261 §7.1, §7.2), however it is spaced. */
 export function parseStartLine(text: string): StartLine {
   const [first, rest] = firstWord(trimBlanks(text));
@@ -34,7 +41,17 @@ export function parseStartLine(text: string): StartLine {
   if (!VERSION.test(version) && !SIP_URI.test(uri)) {
     return { text, kind: 'neither', version: '', method: '', uri: '', code: '', status: 0, reason: '', isSound: false };
   }
-  return { text, kind: 'request', version, method: first, uri, code: '', status: 0, reason: '', isSound: false };
+  return {
+    text,
+    kind: 'request',
+    version,
+    method: sharedMethod(first),
+    uri,
+    code: '',
+    status: 0,
+    reason: '',
+    isSound: false,
+  };
 }
 
 function firstWord(text: string): [string, string] {

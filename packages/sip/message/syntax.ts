@@ -72,8 +72,9 @@ export function splitOutside(text: string, separator: ',' | ';'): string[] {
 }
 
 function splitPlain(text: string, separator: string, first: number): string[] {
-  const pieces = [trimBlanks(text, 0, first)];
-  for (let at = first; at >= 0;) {
+  let at = text.indexOf(separator, first + 1);
+  const pieces = [trimBlanks(text, 0, first), trimBlanks(text, first + 1, at < 0 ? text.length : at)];
+  while (at >= 0) {
     const start = at + 1;
     at = text.indexOf(separator, start);
     pieces.push(trimBlanks(text, start, at < 0 ? text.length : at));
@@ -107,6 +108,7 @@ function splitAroundEnclosed(text: string, separator: string): string[] {
 
 /** Writes as %HH the UTF-8 bytes of whatever the global pattern `unsafe` matches. */
 export function percentEscape(text: string, unsafe: RegExp): string {
+  if (text.search(unsafe) < 0) return text;
   return text.replace(unsafe, (run) => Buffer.from(run).toString('hex').toUpperCase().replace(/../g, '%$&'));
 }
 

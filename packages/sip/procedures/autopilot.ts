@@ -11,7 +11,7 @@ import { ACCEPTS, CAPABILITIES, noCommonMedia, unsupportedExtensions } from './c
 import { statusOf } from './exchange.ts';
 import { hangUp } from './in-call.ts';
 import { accept, answerByItself, descriptionFor, requireAck } from './incoming-call.ts';
-import { answerIfDue, inviteHandler } from './invite-responses.ts';
+import { answerIfDue, handleInviteResponse } from './invite-responses.ts';
 import { acceptNotify } from './subscriber.ts';
 import { upkeep } from './upkeep.ts';
 import { grantSubscription } from './notifier.ts';
@@ -173,10 +173,10 @@ export function adopt(agent: SipAgent, call: CallState, awaitedMethod?: string):
   call.managed = true;
   for (const sent of [call.sent, ...call.leg.dialogs.map(({ ourInvite }) => ourInvite)]) {
     if (!sent || sent.handler) continue;
-    sent.handler = inviteHandler(agent);
+    sent.handler = handleInviteResponse;
     const unread = agent.inbox.items.filter((received) => received.sent === sent);
     agent.inbox.remove((received) => received.sent === sent);
-    for (const { message, dialog } of unread) agent.guarded(() => sent.handler?.(sent, message, dialog));
+    for (const { message, dialog } of unread) agent.guarded(() => sent.handler?.(agent, sent, message, dialog));
   }
   for (const received of agent.inbox.items.filter(({ leg }) => leg === call.leg)) {
     if (received !== call.received) answerUnasked(agent, received);

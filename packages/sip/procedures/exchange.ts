@@ -1,5 +1,6 @@
 import {
   amended,
+  NO_OPTIONS,
   NOTHING,
   describeStatuses,
   formatAddress,
@@ -86,12 +87,12 @@ function failsOver({ hopsLeft, final, provisional, failure }: Sent): boolean {
 
 /** Sends a request until it has a final response that calls for no other attempt. */
 export async function exchange(agent: SipAgent, activity: Activity, plan: Exchange): Promise<Concluded> {
-  const { options = {}, handler = ignoreResponse } = plan;
+  const { options = NO_OPTIONS as ExchangeOptions, handler = ignoreResponse } = plan;
   const { destination, transport, credentials, qop } = options;
   let { placement } = plan;
   // Made anew for each other kind of attempt: a device with one-time nonces challenges that one too.
   let authentication: Authentication | undefined;
-  let draft = withHeaders(plan.draft, options.headers);
+  let draft = options.headers ? withHeaders(plan.draft, options.headers) : plan.draft;
   for (let attempt = 1; ; attempt += 1) {
     const authorize = options.authenticate !== false && draft.method !== 'CANCEL' && placement.leg.digest?.hasChallenge;
     const sent = await sendRequest(

@@ -78,7 +78,7 @@ async function sendChange(
   const concluded = await exchange(agent, activity, {
     draft: draftOf(method, { ...CAPABILITIES, ...refreshHeaders(dialog) }, body),
     placement: { leg: dialog.leg, dialog },
-    handler: method === 'INVITE' ? inviteHandler(agent, change.answer) : undefined,
+    handler: method === 'INVITE' ? inviteHandler(change.answer) : undefined,
     options,
     retry,
   });

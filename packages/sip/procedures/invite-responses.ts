@@ -111,8 +111,8 @@ function onAccepted(
 }
 
 /** What a user agent does with the responses to its INVITE: SDP, PRACK, ACK, and BYE for a second branch. */
-export function inviteHandler(agent: SipAgent, answer?: AnswerOptions): ResponseHandler {
-  return (sent, message, dialog) => {
+export function inviteHandler(answer?: AnswerOptions): ResponseHandler {
+  return (agent, sent, message, dialog) => {
     const received: Received = { message, flow: sent.flow, leg: sent.leg, dialog, sent };
     try {
       if (message.status < 200) onProvisional(agent, sent, received, answer);
@@ -124,3 +124,5 @@ export function inviteHandler(agent: SipAgent, answer?: AnswerOptions): Response
     }
   };
 }
+
+export const handleInviteResponse: ResponseHandler = inviteHandler();

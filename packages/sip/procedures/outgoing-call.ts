@@ -18,7 +18,7 @@ import {
   type ExchangeOptions,
 } from './exchange.ts';
 import { hangUp } from './in-call.ts';
-import { inviteHandler } from './invite-responses.ts';
+import { handleInviteResponse } from './invite-responses.ts';
 import { MAX_EXPIRES } from './registration.ts';
 import { armAsClient, longerInterval } from './session-timer.ts';
 
@@ -77,7 +77,8 @@ function inviteDraft(target: Target, options: DialOptions): Draft {
   const offer = wish && { generate: (media: OfferAnswer): string => media.createOffer(wish) };
   const body = parts ? { parts: offer ? [offer, ...parts] : parts, subtype: 'mixed' } : offer;
   const interval = sessionExpires === undefined ? undefined : inRange(sessionExpires, 1, MAX_EXPIRES, 'sessionExpires');
-  const { edits } = withHeaders(CAPABLE, { Require: reliable ? '100rel' : undefined, 'Session-Expires': interval });
+  const wishes = { Require: reliable ? '100rel' : undefined, 'Session-Expires': interval };
+  const { edits } = reliable || interval ? withHeaders(CAPABLE, wishes) : CAPABLE;
   return { method: 'INVITE', edits, body, target };
 }
 
@@ -103,12 +104,11 @@ function invite(
     known.add(uri);
     return { ...draft, uri, direct: !isAtDevice(agent, uri) };
   };
-  const handler = inviteHandler(agent);
   return exchange(agent, activity, {
     draft: first,
     placement: { leg: call.leg },
     options,
-    handler,
+    handler: handleInviteResponse,
     retry,
     abandoned: () => agent.releasing,
   });

@@ -28,7 +28,8 @@ export function reportUnheardErrors(agent: SipAgent): void {
 
 export function answerLeftovers(agent: SipAgent): void {
   // A CANCEL goes before its INVITE, which then gets 487.
-  const leftovers = agent.unanswered.items.toSorted((a, b) => Number(isNewCall(a)) - Number(isNewCall(b)));
+  const { items } = agent.unanswered;
+  const leftovers = items.length > 1 ? items.toSorted((a, b) => Number(isNewCall(a)) - Number(isNewCall(b))) : items;
   for (const received of leftovers) answerUnasked(agent, received);
   for (const call of agent.calls) if (call.state !== 'ended') adopt(agent, call);
 }

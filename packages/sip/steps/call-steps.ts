@@ -1,4 +1,14 @@
-import { LONG_WAIT, inRange, Miss, UsageError, type Activity, type Chain, type Missed, type StepOptions } from '#core';
+import {
+  LONG_WAIT,
+  inRange,
+  Miss,
+  NO_OPTIONS,
+  UsageError,
+  type Activity,
+  type Chain,
+  type Missed,
+  type StepOptions,
+} from '#core';
 import type { Call, CallState } from '../agent/call.ts';
 import type { Dialog } from '../agent/dialog.ts';
 import { isNewCall, isUnanswered } from '../agent/exchanges.ts';
@@ -68,7 +78,7 @@ export class SipCallSteps<Self> extends SipMessageSteps<Self> {
   /** Calls, and ends on `OK` when the call is answered. The message is the final response. */
   makeCall(
     target: Target,
-    options: StepOptions & outgoing.DialOptions & Pick<ExchangeOptions, 'expect'> = {},
+    options: StepOptions & outgoing.DialOptions & Pick<ExchangeOptions, 'expect'> = NO_OPTIONS,
   ): Calling<Self> {
     return this.#callStep('makeCall', describeTarget(target), options, async (activity, all) => {
       const call = await outgoing.dial(this.actor, activity, target, all);
@@ -172,7 +182,7 @@ export class SipCallSteps<Self> extends SipMessageSteps<Self> {
   }
 
   /** Hangs up a connected call. The message is the response to the BYE. */
-  endCall(options: CallOptions & ExchangeOptions = {}): Calling<Self> {
+  endCall(options: CallOptions & ExchangeOptions = NO_OPTIONS): Calling<Self> {
     return this.#callStep('endCall', '', options, async (activity, all) => {
       const { call, dialog } = this.#connected(all);
       // RFC 3261 §15: a callee sends no BYE before the ACK.
@@ -184,7 +194,7 @@ export class SipCallSteps<Self> extends SipMessageSteps<Self> {
   }
 
   /** Waits until the other side hangs up. The message is its BYE. */
-  waitEndCall(options: CallOptions = {}): Calling<Self> {
+  waitEndCall(options: CallOptions = NO_OPTIONS): Calling<Self> {
     return this.#callStep('waitEndCall', '', options, (activity, all) => this.#waitEnding(activity, all, 'BYE'));
   }
 

@@ -1,4 +1,4 @@
-import type { Backoff, Clock } from '#core';
+import { rememberingLast, type Backoff, type Clock } from '#core';
 import type { Tap } from '../transport/flow.ts';
 
 /** RFC 3261 §17 and its Table 4, in milliseconds. */
@@ -24,12 +24,19 @@ export function transactionLifetime({ t1 }: Timers): number {
   return 64 * t1;
 }
 
+function backoffOf(first: number, longest: number, giveUpAfter: number): Backoff {
+  return { first, longest, giveUpAfter };
+}
+
+const capped = rememberingLast(backoffOf);
+const uncapped = rememberingLast(backoffOf);
+
 /** Timers E and G, and the repeats of a 2xx: doubling up to T2. */
 export function cappedBackoff(timers: Timers): Backoff {
-  return { first: timers.t1, longest: Math.max(timers.t1, timers.t2), giveUpAfter: transactionLifetime(timers) };
+  return capped(timers.t1, Math.max(timers.t1, timers.t2), transactionLifetime(timers));
 }
 
 /** Timer A, and the repeats of a reliable provisional response: doubling without a cap. */
 export function uncappedBackoff(timers: Timers): Backoff {
-  return { first: timers.t1, longest: Infinity, giveUpAfter: transactionLifetime(timers) };
+  return uncapped(timers.t1, Infinity, transactionLifetime(timers));
 }

@@ -1,6 +1,5 @@
 import type { Problem } from '#core';
 import { readParts } from '../body.ts';
-import { statedLength } from '../content-length.ts';
 import type { Head } from '../head.ts';
 import { MAX_MESSAGE_BYTES } from '../limits.ts';
 import type { SipMessage } from '../message.ts';
@@ -40,7 +39,7 @@ function checkLines({ rows, leadingBytes, startLineEndsInBareLineFeed }: Head, f
 }
 
 function checkLength(message: SipMessage, { rows }: Head, findings: Findings): void {
-  const stated = statedLength(rows);
+  const stated = rows.statedLength;
   const actual = message.bytes.length - rows.bodyStart;
   if (stated === undefined || stated === actual) return;
   findings.about('Content-Length', 'RFC 3261 §18.3');

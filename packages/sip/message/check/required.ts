@@ -45,8 +45,14 @@ function demand(message: SipMessage, requirement: Requirement, findings: Finding
   if (lacks(message, requirement[0])) findings.about(...requirement).error(`is missing from ${message.summary}`);
 }
 
+function demandIdentity(message: SipMessage, requirements: readonly Requirement[], findings: Findings): void {
+  // What can be read is there.
+  if (message.via && message.from && message.to && message.callId && message.cseq) return;
+  for (const requirement of requirements) demand(message, requirement, findings);
+}
+
 export function checkRequest(message: SipMessage, findings: Findings): void {
-  for (const requirement of IN_REQUEST) demand(message, requirement, findings);
+  demandIdentity(message, IN_REQUEST, findings);
   for (const requirement of BY_METHOD.get(message.method) ?? []) demand(message, requirement, findings);
   checkSequence(message, findings);
   checkTopVia(message, findings);
@@ -107,7 +113,7 @@ function checkWildcard(message: SipMessage, count: number, findings: Findings): 
 
 export function checkResponse(message: SipMessage, findings: Findings): void {
   const { status, method } = message;
-  for (const requirement of IN_RESPONSE) demand(message, requirement, findings);
+  demandIdentity(message, IN_RESPONSE, findings);
   const requirement = BY_STATUS.get(status);
   if (requirement) demand(message, requirement, findings);
   if (status >= 200 && status < 300 && method === 'INVITE') demand(message, ['Contact', 'RFC 3261 §12.1.1'], findings);

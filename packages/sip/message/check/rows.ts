@@ -18,7 +18,7 @@ export function checkRows(rows: Rows, bytes: Buffer, findings: Findings): void {
   let isHeadUtf8: boolean | undefined;
   const seen: Grammar[] = [];
   for (const row of rows.list) {
-    const grammar = grammarOf(row.key);
+    const grammar = (row.grammar ??= grammarOf(row.key));
     const isRepeat = grammar !== undefined && seen.includes(grammar);
     if (grammar && !isRepeat) seen.push(grammar);
     if (row.isSound && !isRepeat) continue;
