@@ -66,6 +66,13 @@ test('the rate is that between the ramps, and a burst of two calls is no high ra
     evenly(recorder, 6500, 9, 99)
   );
   expect(resultAfter(ramped, { plan: { ...PLAN, rampUp: 2500, duration: 4000, rampDown: 1000 } }).cps).toBe(100);
+  const briefly = (recorder) => {
+    times(50, (index) => (recorder.at(Math.sqrt(2 * 1000 * 10 * index)), call(recorder)));
+    evenly(recorder, 1000, 20, 10);
+  };
+  expect(resultAfter(briefly, { plan: { ...PLAN, rampUp: 1000, duration: 200 } }).cps).toBeCloseTo(100);
+  const second = { shards: { numbers: [2], count: 2 } };
+  expect(resultAfter((recorder) => evenly(recorder, 10, 5, 20), second).cps).toBeCloseTo(50);
 });
 
 test('calls at once add up over workers only within the same second', () => {

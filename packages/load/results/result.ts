@@ -60,6 +60,13 @@ function totalsOf({ attempted, succeeded, failed }: CallCounts): CallTotals {
   return { attempted, succeeded, failed, unfinished: attempted - succeeded - failed };
 }
 
+/** How long the full rate would take to offer what the plan offers in its first `elapsed` milliseconds. */
+function timeAtFullRate({ rampUp, duration = Infinity, rampDown }: LoadRun['plan'], elapsed: number): number {
+  if (elapsed < rampUp) return elapsed ** 2 / rampUp / 2;
+  const falling = Math.min(Math.max(0, elapsed - rampUp - duration), rampDown);
+  return elapsed - rampUp / 2 - (falling && falling ** 2 / rampDown / 2);
+}
+
 function rateOf({ plan, start, end, shards, figures: { began, calls, timeline } }: LoadRun): number {
   if (!began) return 0;
   const { objective, rampUp, rampDown, duration = Infinity } = plan;
@@ -73,8 +80,9 @@ function rateOf({ plan, start, end, shards, figures: { began, calls, timeline } 
   const { attempted } = addCalls(calls);
   if (objective.kind === 'incoming') return (1000 * attempted) / Math.max(1000, began[1] - began[0]);
   if (objective.kind === 'channels') return (1000 * attempted) / Math.max(1, end - start);
-  // The last call has its gap too.
-  return attempted / (Math.max(0, began[1] - start) / 1000 + 1 / (objective.cps * shareOf(shards)));
+  // A later shard begins later, and the last call has its gap too.
+  const gaps = 1 / shareOf(shards) - (shards && !shards.joined ? (shards.numbers[0] ?? 1) - 1 : 0);
+  return attempted / (timeAtFullRate(plan, Math.max(0, began[1] - start)) / 1000 + gaps / objective.cps);
 }
 
 function missingShards(shards: Shards | undefined): string[] {
