@@ -19,6 +19,15 @@ describe('changing a call', () => {
     },
   );
 
+  test('a copy of a call is how it was then', async ({ rig }) => {
+    const [alice, bob] = await rig.direct('alice', 'bob');
+    const [{ call }] = await connect(alice, bob);
+    const before = { ...call };
+    await alice.hold();
+    expect(before).toMatchObject({ state: 'connected', holding: false });
+    expect(call).toEqual({ ...before, holding: true });
+  });
+
   test('resume with no offer gets one in the 200, and answers in the ACK', async ({ rig }) => {
     const [alice, bob] = await rig.direct('alice', 'bob');
     const [{ call: ours }, { call: theirs }] = await connect(alice, bob);

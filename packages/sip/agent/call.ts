@@ -1,7 +1,7 @@
 import { NOTHING, type Miss } from '#core';
 import type { SipMessage } from '../message/index.ts';
 import type { Concluded } from '../procedures/exchange.ts';
-import { CallView } from './call-view.ts';
+import { viewOf } from './call-view.ts';
 import type { Dialog, Leg } from './dialog.ts';
 import type { Received, Sent } from './exchanges.ts';
 import type { Lap } from './stopwatch.ts';
@@ -81,6 +81,6 @@ export class CallState {
   }
 
   get view(): Call {
-    return (this.#view ??= new CallView(this));
+    return (this.#view ??= viewOf(this));
   }
 }
