@@ -20,11 +20,14 @@ export interface LoadReport {
 
 const judged = new WeakMap<LoadResult, readonly Check[]>();
 
-function describeFailures({ failed, attempted, causes, firstFailures: [first] }: LoadResult): string[] {
+function describeFailures({ failed, attempted, sharedAccounts, causes, firstFailures: [first] }: LoadResult): string[] {
   if (failed === 0) return [];
   const shown = causes.slice(0, MAX_CAUSES_SHOWN);
   return [
     '',
+    ...(sharedAccounts > 0
+      ? ['Calls shared accounts, which may be why some failed. Give the load more accounts.']
+      : []),
     `${formatNumber(failed)} of ${formatCount(attempted, 'call')} failed:`,
     ...shown.map(({ text, count }) => `  ×${formatNumber(count)} ${text}`),
     ...(causes.length > shown.length ? [`  and ${formatCount(causes.length - shown.length, 'rarer cause')}`] : []),

@@ -113,7 +113,7 @@ export class SipAgent extends MediaActor implements Receiver {
     this.traits = traits;
     this.settings = this.session.settings.sip;
     const { journal, clock } = this.session;
-    this.stopwatch = journal.ledger && new Stopwatch(journal.ledger, clock);
+    this.stopwatch = journal.ledger && new Stopwatch(journal.ledger, clock, traits.principal !== undefined);
     this.inbox = new WaitQueue(this.settings.queueLimit, isAutomatic);
     const { principal } = traits;
     this.uri = principal?.uri ?? userUri(account.user, account.domain ?? host.domain);
@@ -240,7 +240,7 @@ export class SipAgent extends MediaActor implements Receiver {
   }
 
   onCallId(callId: string, isKnown: boolean): void {
-    if (this.traits.principal) this.host.switchboard?.[isKnown ? 'claim' : 'forget'](callId, this);
+    this.host.switchboard?.[isKnown ? 'claim' : 'forget'](callId, this);
   }
 
   onTransaction(transaction: Transaction): void {

@@ -33,6 +33,13 @@ export class Bindings {
     return this.#all;
   }
 
+  /** Leaves those bindings out of teardown that another party holds too. */
+  leaveTo({ all }: Bindings): void {
+    this.#all = this.#all.filter(
+      (own) => !all.some(({ address, contact }) => address === own.address && contact === own.contact),
+    );
+  }
+
   requested({ message: request, options }: Sent): void {
     const address = request.to?.uri;
     if (address === undefined) return;

@@ -16,7 +16,7 @@ import { isIP } from 'node:net';
 import { locate } from '../locate/index.ts';
 import { parseUri, type SipMessage, type SipUri } from '../message/index.ts';
 import { SipStack, type StackOwner } from '../transaction/stack.ts';
-import type { Hop } from '../transport/flow.ts';
+import type { Flow, Hop } from '../transport/flow.ts';
 import type { SipAgent } from './agent.ts';
 import { domainOf, type SipNetwork } from './network.ts';
 import { discover, type Discovery } from './stun.ts';
@@ -79,7 +79,7 @@ export async function wayTo(network: SipNetwork, disableTcp: boolean): Promise<W
 }
 
 /** What a party needs of its port. A device with a party for each call gives them all one stack. */
-export type AgentHost = Omit<SipHost, 'close' | keyof StackOwner>;
+export type AgentHost = Omit<SipHost, 'close' | 'partyAt' | keyof StackOwner>;
 
 /** One local SIP port and the parties on it. It closes when the last one leaves. */
 export class SipHost implements StackOwner {
@@ -168,6 +168,10 @@ export class SipHost implements StackOwner {
     return unique;
   }
 
+  partyAt(contactUser: string): SipAgent | undefined {
+    return this.#agents.get(contactUser);
+  }
+
   async leave(contactUser: string): Promise<void> {
     this.#agents.delete(contactUser);
     if (this.#agents.size === 0) await this.close();
@@ -187,6 +191,10 @@ export class SipHost implements StackOwner {
     }
     // What names nobody, such as a device's keep-alive, goes to the party that opened the port.
     return this.#first;
+  }
+
+  onLateBranch(response: SipMessage, ack: SipMessage, flow: Flow): void {
+    this.switchboard?.endLateBranch(response, ack, flow);
   }
 
   onEcho(direction: 'sent' | 'received'): void {

@@ -337,6 +337,10 @@ export async function sendRequest(
 ): Promise<Sent> {
   const timers = timersOf(agent, options);
   const { route, write } = prepare(agent, activity, draft, placement, options);
+  if (route instanceof Promise)
+    route.catch(
+      (thrown) => thrown instanceof Miss && agent.stopwatch?.unsent(draft.method, placement.leg, placement.dialog),
+    );
   // Never at once: this may be called while a response is being handled.
   const { flow, hopsLeft } = await route;
   const message = write(flow);

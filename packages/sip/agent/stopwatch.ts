@@ -1,7 +1,7 @@
 import type { Clock, Ledger } from '#core';
 import type { SipMessage } from '../message/index.ts';
 import type { CallState } from './call.ts';
-import type { Dialog } from './dialog.ts';
+import type { Dialog, Leg } from './dialog.ts';
 import type { Sent } from './exchanges.ts';
 
 /** RFC 3261 §8.1.3.1 */
@@ -39,18 +39,21 @@ function endedCall(dialog: Dialog | undefined): CallState | undefined {
 export class Stopwatch {
   readonly #ledger: Ledger;
   readonly #clock: Clock;
+  /** The calls of a party that only switches services are none of the load's. */
+  readonly #timesCalls: boolean;
   #registration: Lap | undefined;
 
-  constructor(ledger: Ledger, clock: Clock) {
+  constructor(ledger: Ledger, clock: Clock, timesCalls: boolean) {
     this.#ledger = ledger;
     this.#clock = clock;
+    this.#timesCalls = timesCalls;
   }
 
   sent({ message, leg: { call }, dialog }: Sent): void {
     const now = this.#clock.now();
     const ended = message.method === 'BYE' ? endedCall(dialog) : undefined;
     if (ended) ended.hangingUp = retried(ended.hangingUp, now);
-    else if (call?.sent?.message === message) call.settingUp = retried(call.settingUp, now);
+    else if (call?.sent?.message === message && this.#timesCalls) call.settingUp = retried(call.settingUp, now);
     else if (message.method === 'REGISTER' && message.header('Contact') && message.header('Expires') !== '0')
       this.#registration = retried(this.#registration, now);
   }
@@ -67,6 +70,24 @@ export class Stopwatch {
   failed(sent: Sent): void {
     const lap = this.#lapOf(sent);
     if (lap) this.#ended(sent, lap, sent.failure?.output === 'Timeout' ? TIMED_OUT : NO_TRANSPORT);
+  }
+
+  /** The request was never written, since no way to the device was found. */
+  unsent(method: string | undefined, { call }: Leg, dialog: Dialog | undefined): void {
+    const now = this.#clock.now();
+    const ended = method === 'BYE' ? endedCall(dialog) : undefined;
+    if (ended)
+      return this.#endBye(
+        ended,
+        Object.assign((ended.hangingUp = retried(ended.hangingUp, now)), { status: NO_TRANSPORT }),
+      );
+    if (method === 'REGISTER') {
+      this.#registration = undefined;
+      this.#ledger.conclude('register', NO_TRANSPORT);
+    } else if (method === 'INVITE' && !dialog && this.#timesCalls) {
+      if (call?.settingUp) call.settingUp.settled = true;
+      this.#ledger.conclude('invite', NO_TRANSPORT);
+    }
   }
 
   /** For a callee whose caller is not ours, and so does not measure the call. */

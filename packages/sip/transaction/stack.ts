@@ -1,5 +1,5 @@
 import { TurnoverMap, type Clock, type Problem } from '#core';
-import type { SipMessage } from '../message/index.ts';
+import { SipMessage } from '../message/index.ts';
 import { defaultPort, type Flow, type Tap } from '../transport/flow.ts';
 import { SipSockets, type SocketOptions } from '../transport/sockets.ts';
 import {
@@ -30,6 +30,8 @@ export interface StackOwner {
   receiverOf(message: SipMessage): Receiver | undefined;
   /** A message was repeated in a transaction that has been retired. */
   onEcho?(direction: 'sent' | 'received'): void;
+  /** A 2xx with a new To tag has come for an INVITE that has been retired. */
+  onLateBranch?(response: SipMessage, ack: SipMessage, flow: Flow): void;
   /** Something came that had to be dropped. */
   onRefused(problem: Problem, reason: string): void;
 }
@@ -140,7 +142,7 @@ export class SipStack {
     const client = isResponse ? this.#clients.get(key) : undefined;
     const server = isRequest ? this.#servers.get(key) : undefined;
     const tap = (client ?? server)?.context.tap;
-    if (!tap && !isAck && this.#echoes(key, message)) return;
+    if (!tap && !isAck && this.#echoes(key, message, flow)) return;
     const receiver = tap ? undefined : this.#owner.receiverOf(message);
     if (mayImpede && (tap ?? receiver)?.impede?.('receive', message, flow, () => this.#receive(message, flow, false)))
       return;
@@ -151,13 +153,19 @@ export class SipStack {
   }
 
   /** Whether it is a repeat in a transaction that has been retired. */
-  #echoes(key: string, { status, isRequest }: SipMessage): boolean {
+  #echoes(key: string, message: SipMessage, flow: Flow): boolean {
     const echo = this.#remains.get(key);
     if (echo === undefined) return false;
+    const { status, isRequest, to } = message;
+    const ours = echo && (isRequest || status >= 200) ? SipMessage.parse(Buffer.from(echo.text, 'latin1')) : undefined;
+    if (ours && status >= 200 && status < 300 && to?.tag !== ours.to?.tag) {
+      this.#owner.onLateBranch?.(message, ours, flow);
+      return true;
+    }
     this.#owner.onEcho?.('received');
-    if (echo === null || !(isRequest || status >= 200)) return true;
+    if (!echo || !ours) return true;
     this.#owner.onEcho?.('sent');
-    echo.flow.send(Buffer.from(echo.text, 'latin1')).catch(() => {});
+    echo.flow.send(ours.bytes).catch(() => {});
     return true;
   }
 
