@@ -50,6 +50,8 @@ export class Session {
   closed = false;
   /** It was closed before its steps had ended, and not for a failure of theirs. */
   cutShort = false;
+  /** Under load, tells the audio of this call from that of the others. Absent unless both its ends are ours. */
+  callNumber: number | undefined;
   #steps = 0;
   #handlers: readonly Promise<unknown>[] = NOTHING;
 

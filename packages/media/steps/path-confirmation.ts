@@ -1,4 +1,4 @@
-import { checkChoice, isExpression, UsageError, type StepOptions } from '#core';
+import { checkChoice, isExpression, Miss, UsageError, type StepOptions } from '#core';
 import { durationOf } from '../bearer/program.ts';
 import { toneOf, ToneSearch, type ToneChoice } from '../checks/tone-search.ts';
 import { checkKeys, type KeySet } from '../tones/keys.ts';
@@ -8,7 +8,7 @@ import { durationOption, mfSystem, signalSettings, timeOption, type PathOptions 
 import type { Task } from './task.ts';
 
 /** The two sides differ, so that an echo of one's own does not confirm the path. */
-const KEYS = { initiator: '135', responder: '246' };
+const KEYS = { initiator: 135, responder: 246 };
 const TONES = { initiator: { frequencies: [600] }, responder: { frequencies: [900] } };
 
 type Role = keyof typeof KEYS;
@@ -25,13 +25,27 @@ function otherOf(role: Role): Role {
   return role === 'initiator' ? 'responder' : 'initiator';
 }
 
+/** Each call of a load has its own, so that the audio of another does not confirm the path. */
+function keysOf(role: Role, callNumber = 0): string {
+  return String((KEYS[role] + callNumber) % 1000).padStart(3, '0');
+}
+
+/** A load counts its failures by their reasons, which must then not name each call's own digits. */
+function throwWithoutKeys(thrown: unknown): never {
+  if (!(thrown instanceof Miss)) throw thrown;
+  const { output, reason, details } = thrown;
+  const wrong = "the digits are not those that this call's other end sends";
+  throw new Miss(output, output === 'Mismatch' ? wrong : reason.replace(/ after \d+\b/, ''), details);
+}
+
 function roundOfKeys(task: Task, role: Role, set: KeySet, options: Options): Round {
   const { actor, bearer } = task;
   const given = signalSettings(actor, options);
   const settings = set === 'dtmf' ? given : forTones(given, options.transmission);
   const text = (keys: Options['send']): unknown => (isExpression(keys) ? String(actor.variables.resolve(keys)) : keys);
-  const keys = checkKeys(text(options.send ?? KEYS[role]), set);
-  const expected = checkExpected(text(options.hear ?? KEYS[otherOf(role)]), set);
+  const { callNumber } = actor.session;
+  const keys = checkKeys(text(options.send ?? keysOf(role, callNumber)), set);
+  const expected = checkExpected(text(options.hear ?? keysOf(otherOf(role), callNumber)), set);
   const detection = {
     set,
     expected,
@@ -44,7 +58,9 @@ function roundOfKeys(task: Task, role: Role, set: KeySet, options: Options): Rou
     // Events would get through a path whose audio is broken.
     return generateKeys(task, keys, set, { ...settings, transmission: bearer.carries('inBand') ? 'inBand' : 'event' });
   };
-  return { duration: timeOfKeys(keys + expected, settings), send, detect: () => detectKeys(task, detection) };
+  const detect = (): Promise<unknown> =>
+    callNumber === undefined ? detectKeys(task, detection) : detectKeys(task, detection).catch(throwWithoutKeys);
+  return { duration: timeOfKeys(keys + expected, settings), send, detect };
 }
 
 function roundOfTones(task: Task, role: Role, options: Options): Round {
