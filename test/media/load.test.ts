@@ -1,7 +1,8 @@
 import { expect } from 'offhook';
 import { Counters } from '#core';
 import { bindDatagramNow } from '#net';
-import { framesOf, streamOf } from '../support/rtp-peer.ts';
+import { framesOf, rtp, streamOf } from '../support/rtp-peer.ts';
+import { sdp } from '../support/wire-peer.ts';
 import { eventually, test } from './support.ts';
 
 const SECOND = framesOf([[440], 1000]);
@@ -53,3 +54,66 @@ test.runIf(process.platform === 'linux')(
     expect([counters.get('rtp.lost'), measured]).toEqual([0, { mos: [], jitter: [] }]);
   },
 );
+
+const SPEECH = streamOf(SECOND.slice(0, 10));
+const COMFORT_NOISE = rtp({ type: 13, sequence: 110, timestamp: 1600, payload: Buffer.of(60) });
+const g729 = (...sizes) =>
+  streamOf(
+    sizes.map((size) => Buffer.alloc(size)),
+    { type: 18 },
+  );
+/** Measured by the party's own packets, which a busy machine holds up as it does the judging. */
+const LONG_ENOUGH = 160;
+
+test.for([
+  ['nothing', '0', []],
+  ['audio that stops', '0', SPEECH],
+  ['G.729 that stops', '18', g729(20, 2, 20)],
+])('%s is a silent stream, with MOS 1', async ([, formats, packets], { rig }) => {
+  const { measured, counters } = underLoad(rig);
+  const call = await rig.inMediaCall({ formats, codecs: ['PCMU', 'G729'] });
+  call.far.send(...packets);
+  await call.far.next(2 * LONG_ENOUGH);
+  await hangUp(rig, call);
+  expect([measured.mos, counters.get('rtp.silentStreams')]).toEqual([[1], 1]);
+});
+
+test.for([
+  ['after comfort noise', { formats: '0' }, [...SPEECH, COMFORT_NOISE]],
+  ['after a SID frame', { formats: '18' }, g729(20, 20, 2)],
+  ['that the SDP agrees on', { lines: ['a=recvonly'] }, []],
+])('silence %s is not held against the device', async ([, answer, packets], { rig }) => {
+  const { measured, counters } = underLoad(rig);
+  const call = await rig.inMediaCall({ ...answer, codecs: ['PCMU', 'G729'] });
+  call.far.send(...packets);
+  await call.far.next(LONG_ENOUGH);
+  await hangUp(rig, call);
+  expect(measured.mos).not.toContain(1);
+  expect(counters.get('rtp.silentStreams')).toBe(0);
+});
+
+test('nor is the silence of one that holds', async ({ rig }) => {
+  const { measured } = underLoad(rig);
+  const call = await rig.inMediaCall();
+  call.invite.requestBack('INVITE', call.alice, {
+    body: sdp([`m=audio ${call.far.port} RTP/AVP 0`, 'a=sendonly'], undefined, 2),
+  });
+  await call.peer.next(200);
+  call.invite.requestBack('ACK', call.alice);
+  await call.alice.sleep('1.5s');
+  await hangUp(rig, call);
+  expect(measured.mos).toEqual([]);
+});
+
+test.for(['hold', 'endCall'])('nor is silence after a %s that the device has not passed on', async (step, { rig }) => {
+  const { measured } = underLoad(rig);
+  const [alice, bob] = await rig.talking();
+  await Promise.all([alice[step](), step === 'endCall' && bob.waitEndCall()]);
+  const call = await rig.inMediaCall({ name: 'carol' });
+  await call.far.next(75);
+  call.invite.requestBack('BYE', call.alice, { sequence: 2 });
+  await call.alice.waitEndCall();
+  if (step === 'hold') await Promise.all([alice.endCall(), bob.waitEndCall()]);
+  await rig.verdict();
+  expect(measured.mos).not.toContain(1);
+});

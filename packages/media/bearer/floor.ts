@@ -1,10 +1,17 @@
 import type { Session } from '#core';
 import { SIGNATURES } from '../quality/signature.ts';
 
+/** Time for a BYE to get through when it is sent for the fourth time. */
+const HANGING_UP = 4000;
+
 const floors = new WeakMap<Session, Floor>();
 
 /** Which signature each party of a test has, and when the idle ones may send it. */
 export class Floor {
+  /** The calls that a party of the test has put on hold. */
+  readonly holding: Set<object> = new Set();
+  /** When a party last left an answered call. */
+  hungUpAt: number = -Infinity;
   readonly #random: () => number;
   readonly #signatures = new Set<number>();
   #hushing = 0;
@@ -22,6 +29,11 @@ export class Floor {
 
   get isFree(): boolean {
     return this.#hushing === 0 || this.#insisting > 0;
+  }
+
+  /** A device need not tell one party at once, or at all, that another has stopped sending. */
+  explainsSilence(time: number): boolean {
+    return this.holding.size > 0 || time - this.hungUpAt < HANGING_UP;
   }
 
   /** At random, so that a party of another test on the same device is not taken for one of this test. */

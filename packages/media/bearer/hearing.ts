@@ -60,6 +60,10 @@ export class Hearing {
   expectedUntil = 0;
   /** The sender has said that it is silent, and need send nothing more until it speaks (RFC 3389 §5). */
   inComfortNoise = false;
+  /** The last frame of a codec that is not decoded has said the same. */
+  endsInSilenceFrame = false;
+  /** Packets so far that held anything. */
+  packets = 0;
   /** The time of the tape's first sample. */
   started: number | undefined;
   #endAtTick = 0;
@@ -101,7 +105,7 @@ export class Hearing {
     if (arrival.kind === 'audio') {
       this.codec = arrival.codec;
       this.lastAudio = this.#actor.session.clock.now();
-      this.inComfortNoise = false;
+      this.inComfortNoise = this.endsInSilenceFrame = false;
     }
     for (const listener of this.listeners) listener(arrival);
   }

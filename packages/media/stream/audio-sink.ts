@@ -19,6 +19,8 @@ const IDLE_TICKS = 1000 / TICK;
 /** After this long it is reported already, so that it keeps its place among the others. */
 const PENDING_TICKS = 200 / TICK;
 const MAX_CONCEALED = 60 * SAMPLES_PER_MILLISECOND;
+/** After such a frame nothing need follow (RFC 3551 §4.5.3 and §4.5.6). AMR and Opus go on sending while silent. */
+const SILENCE_FRAME_BYTES: Readonly<Record<string, number>> = { G723: 4, G729: 2 };
 
 /** Turns the packets of one sender into what the party hears. They are placed by timestamp, not by arrival. */
 export class AudioSink implements Sink {
@@ -45,6 +47,7 @@ export class AudioSink implements Sink {
   take({ packet, format }: Arrived, afterLoss: boolean): void {
     // RFC 6263 §4: a keep-alive.
     if (packet.payload.length === 0) return;
+    this.#hearing.packets += 1;
     const name = format?.name.toLowerCase();
     if (name === 'cn' || (!format && packet.payloadType === COMFORT_NOISE)) return this.#takeComfortNoise();
     if (!format) return this.#cannotRead(`of payload type ${packet.payloadType}, which is not in our SDP`);
@@ -98,6 +101,7 @@ export class AudioSink implements Sink {
     if (!frames) return this.#cannotRead(`malformed ${codec.name}`);
     this.packetTime = frames.length * codec.frameTime;
     this.#hearing.addFrames(codec.name, frames);
+    this.#hearing.endsInSilenceFrame = (frames.at(-1)?.length ?? 0) === SILENCE_FRAME_BYTES[codec.name];
   }
 
   #takeAudio(packet: RtpPacket, format: Codec, afterLoss: boolean): void {

@@ -18,6 +18,7 @@ import { framedCodec } from '../codecs/framed.ts';
 import { audioCodec } from '../codecs/index.ts';
 import { AudioSender, refusalOf } from './audio-sender.ts';
 import { AudioSink } from './audio-sink.ts';
+import { Dropout } from './dropout.ts';
 import { audioFigures, videoFigures } from './figures.ts';
 import type { MediaPorts } from './ports.ts';
 import { RtpSession, type SessionContext } from './rtp-session.ts';
@@ -29,6 +30,7 @@ const DRAINING_TIME = 500;
 const DRAINING_STEP = 50;
 const STREAMS_DESCRIBED = 4;
 const NOTABLE_PAUSE = 1000;
+const LOWEST_MOS = 1;
 
 /** The media of one call over RTP. A protocol extends it, and tells it what has been agreed. */
 export abstract class RtpBearer implements Bearer, Paced {
@@ -41,6 +43,7 @@ export abstract class RtpBearer implements Bearer, Paced {
   readonly #context: SessionContext;
   readonly #audio: RtpSession<AudioSink>;
   readonly #sender: AudioSender;
+  readonly #dropout: Dropout;
   #draining: Timer | undefined;
   #restUntil = 0;
   #counted = { lost: 0, dropped: 0, streams: 0 };
@@ -51,6 +54,7 @@ export abstract class RtpBearer implements Bearer, Paced {
     this.#context = { actor, ports, hearing: this.hearing };
     this.#audio = new RtpSession('audio', this.#context, () => new AudioSink(this.hearing));
     this.#sender = new AudioSender(this.#audio, this.voice);
+    this.#dropout = new Dropout(actor, this.hearing);
     actor.bearers.add(this);
   }
 
@@ -81,6 +85,9 @@ export abstract class RtpBearer implements Bearer, Paced {
     const [before, after] = [this.#audio.negotiated?.direction, audio?.negotiated?.direction];
     this.#open();
     this.#audio.follow(audio);
+    this.#dropout.follow(this.deafness ? undefined : after);
+    if (this.voice.muted) actor.floor.holding.add(this);
+    else actor.floor.holding.delete(this);
     if (video) this.video ??= new VideoStream(this.#context);
     this.video?.session.follow(video);
     if (before && after && before !== after) this.hearing.passOver();
@@ -92,6 +99,7 @@ export abstract class RtpBearer implements Bearer, Paced {
   answered(): void {
     if (this.#audio.negotiated) this.hearing.passOver();
     this.hearing.unheard = 0;
+    this.#dropout.answered = true;
   }
 
   /** The call has ended. It may yet begin again, as after a challenge. */
@@ -100,12 +108,14 @@ export abstract class RtpBearer implements Bearer, Paced {
     const { actor } = this.#context;
     const { negotiated } = this.#audio;
     if (negotiated && receives(negotiated.direction)) this.hearing.expectedUntil = actor.session.clock.now();
+    if (this.#dropout.answered) actor.floor.hungUpAt = actor.session.clock.now();
     this.#stopSending();
     this.state = 'draining';
     this.#drain(DRAINING_TIME);
   }
 
   tick(time: number): void {
+    this.#dropout.tick(time);
     if (time < this.#restUntil) return;
     try {
       // Until somebody is heard, nothing happens between one packet of ours and the next.
@@ -188,12 +198,18 @@ export abstract class RtpBearer implements Bearer, Paced {
     if (lost > before.lost) journal.counters.increment('rtp.lost', lost - before.lost);
     if (dropped > before.dropped) journal.counters.increment('rtp.droppedByUs', dropped - before.dropped);
     this.#counted = { lost, dropped, streams: streams.length };
+    const isSilent = this.#dropout.conclude();
     // The figures of a call that we could not keep up with say nothing of the device.
     if (dropped > 0) return;
-    for (const { media, mos, jitter } of streams.slice(before.streams)) {
-      if (media === 'audio') journal.measure('jitter', jitter);
-      if (mos !== undefined) journal.measure('mos', mos);
+    const audio = streams.slice(before.streams).filter(({ media }) => media === 'audio');
+    const scores = audio.map(({ mos }) => mos);
+    if (isSilent) {
+      journal.counters.increment('rtp.silentStreams');
+      // In place of the score of the sender that was heard last, if there was one.
+      scores.splice(-1, 1, LOWEST_MOS);
     }
+    for (const { jitter } of audio) journal.measure('jitter', jitter);
+    for (const mos of scores) if (mos !== undefined) journal.measure('mos', mos);
   }
 
   #open(): void {
@@ -212,6 +228,8 @@ export abstract class RtpBearer implements Bearer, Paced {
   }
 
   #stopSending(): void {
+    this.#context.actor.floor.holding.delete(this);
+    this.#dropout.follow(undefined);
     this.#sender.stop();
     this.voice.hangUp();
     this.video?.hangUp();
