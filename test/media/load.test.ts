@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { expect } from 'offhook';
 import { Counters } from '#core';
 import { bindDatagramNow } from '#net';
@@ -90,6 +91,18 @@ test.for([
   await hangUp(rig, call);
   expect(measured.mos).not.toContain(1);
   expect(counters.get('rtp.silentStreams')).toBe(0);
+});
+
+test('nor is a wait for the answer to our BYE', async ({ rig }) => {
+  const { measured } = underLoad(rig);
+  const { alice, peer } = await rig.inMediaCall();
+  const ending = alice.endCall();
+  const bye = await peer.next('BYE');
+  await setTimeout(1500);
+  bye.reply(200);
+  await ending;
+  await rig.verdict();
+  expect(measured.mos).toEqual([]);
 });
 
 test('nor is the silence of one that holds', async ({ rig }) => {

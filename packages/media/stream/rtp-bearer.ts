@@ -102,6 +102,12 @@ export abstract class RtpBearer implements Bearer, Paced {
     this.#dropout.answered = true;
   }
 
+  /** The party has asked to end the call, so the other end may stop sending before it answers. */
+  leaving(): void {
+    this.#context.actor.floor.hungUpAt = this.#context.actor.session.clock.now();
+    this.#dropout.answered = false;
+  }
+
   /** The call has ended. It may yet begin again, as after a challenge. */
   hangUp(): void {
     if (this.state !== 'open') return;

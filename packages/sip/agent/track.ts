@@ -91,8 +91,10 @@ export function trackSentRequest(agent: SipAgent, sent: Sent): void {
     call.sent = sent;
     call.progress = undefined;
     setState(agent, call, 'calling');
-  } else if (message.method === 'BYE' && dialog) dialog.ourBye = sent;
-  else if (message.method === 'REGISTER') {
+  } else if (message.method === 'BYE' && dialog) {
+    dialog.ourBye = sent;
+    if (leg.call?.dialog === dialog) leg.bearer?.leaving();
+  } else if (message.method === 'REGISTER') {
     agent.bindings.leg = leg;
     agent.bindings.requested(sent);
   } else if (message.method === 'SUBSCRIBE' || message.method === 'REFER') {
