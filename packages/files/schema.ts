@@ -47,6 +47,7 @@ export class SchemaSet {
   readonly #names: readonly string[];
   readonly #load: (name: string) => Schema;
   readonly #validators = new Map<string, ValidateFunction>();
+  readonly #seen = new Set<string>();
 
   constructor(names: readonly string[], load: (name: string) => Schema) {
     this.#names = names;
@@ -64,11 +65,22 @@ export class SchemaSet {
   }
 
   async validate(name: string, value: unknown): Promise<readonly ErrorObject[]> {
-    const validator = this.#validators.get(name) ?? (await this.#compile(name));
+    if (await this.#passesAtFirstSight(name, value)) return [];
+    const validator = this.#validators.get(name) ?? (await this.#compile({ $ref: name }));
+    this.#validators.set(name, validator);
     return validator(value) ? [] : (validator.errors ?? []);
   }
 
-  async #compile(name: string): Promise<ValidateFunction> {
+  /** Most commands read one document, a right one with few sections. The sections that it lacks need no compiling. */
+  async #passesAtFirstSight(name: string, value: unknown): Promise<boolean> {
+    if (this.#seen.has(name) || !isTable(value)) return false;
+    this.#seen.add(name);
+    const schema = this.#load(name);
+    const present = Object.entries(schema.properties ?? {}).filter(([key]) => Object.hasOwn(value, key));
+    return (await this.#compile({ ...schema, properties: Object.fromEntries(present) }))(value);
+  }
+
+  async #compile(schema: Schema): Promise<ValidateFunction> {
     const { Ajv } = await import('ajv');
     const ajv = new Ajv({
       allErrors: true,
@@ -82,9 +94,7 @@ export class SchemaSet {
       code: { optimize: false },
     });
     for (const each of this.#names) ajv.addSchema(this.#load(each), each);
-    const validator = ajv.compile({ $ref: name });
-    this.#validators.set(name, validator);
-    return validator;
+    return ajv.compile(schema);
   }
 }
 

@@ -1,3 +1,4 @@
+import { appended, NOTHING } from '#core';
 import { bindPayloadTypes, catalogued, isTone } from './codecs.ts';
 import {
   type Codecs,
@@ -69,14 +70,23 @@ export const newSession = remembered(({ codecs, srtp, video, tonePayload }: Abil
   video: NO_STREAM,
 }));
 
-/** A copy with changes. Spreading a copy of a copy gives ever new hidden classes, and takes many times as long. */
+/** A copy with changes. Spreading, or `Object.assign`, takes many times as long. */
 export function changed(session: Session, changes: Partial<Session>): Session {
-  const { state, offer, lastSent, hold, remoteHold, codecs, offersVideo, offersTones } = session;
-  const { srtp, bound, slots, audio, video } = session;
-  return Object.assign(
-    { state, offer, lastSent, hold, remoteHold, codecs, offersVideo, offersTones, srtp, bound, slots, audio, video },
-    changes,
-  );
+  return {
+    state: changes.state ?? session.state,
+    offer: 'offer' in changes ? changes.offer : session.offer,
+    lastSent: changes.lastSent ?? session.lastSent,
+    hold: changes.hold ?? session.hold,
+    remoteHold: changes.remoteHold ?? session.remoteHold,
+    codecs: changes.codecs ?? session.codecs,
+    offersVideo: changes.offersVideo ?? session.offersVideo,
+    offersTones: changes.offersTones ?? session.offersTones,
+    srtp: changes.srtp ?? session.srtp,
+    bound: changes.bound ?? session.bound,
+    slots: changes.slots ?? session.slots,
+    audio: changes.audio ?? session.audio,
+    video: changes.video ?? session.video,
+  };
 }
 
 /** The session once an offer has its answer. */
@@ -103,20 +113,22 @@ export function settle(session: Session, exchange: Exchange): Session {
 /** Of several m= lines of a kind, ours is one that was agreed, and the one in use if that is. */
 function settleStream(before: Stream, exchange: Exchange, kind: MediaKind): Stream {
   const { local, remote } = exchange;
-  const ranked: number[] = [];
-  local.media.forEach(({ type }, slot) => {
-    if (type.toLowerCase() === kind) ranked[slot === before.slot ? 'unshift' : 'push'](slot);
-  });
-  if (ranked.length === 0 && kind === 'video') return NO_STREAM;
-  const live = ranked.filter((slot) => isLive(local.media[slot], kind) && isLive(remote.media[slot], kind));
-  const agreements = live.map((slot) => negotiate(exchange, slot, kind));
-  const chosen = Math.max(agreements.findIndex(Boolean), 0);
-  const slot = live[chosen];
-  if (slot === undefined) {
-    return { ...NO_STREAM, slot: ranked[0] ?? -1, secure: kind === 'audio' ? before.secure : undefined };
+  let ranked: readonly number[] = NOTHING;
+  for (let slot = 0; slot < local.media.length; slot++) {
+    if (local.media[slot]?.type.toLowerCase() !== kind) continue;
+    ranked = slot === before.slot ? [slot, ...ranked] : appended(ranked, slot);
   }
-  const [line, agreement] = [local.media[slot], agreements[chosen]];
-  return { slot, line, negotiated: agreement?.negotiated, crypto: agreement?.crypto, secure: line && isSecure(line) };
+  if (ranked.length === 0 && kind === 'video') return NO_STREAM;
+  let firstLive: Stream | undefined;
+  for (const slot of ranked) {
+    const line = local.media[slot];
+    if (!line || !isLive(line, kind) || !isLive(remote.media[slot], kind)) continue;
+    const agreement = negotiate(exchange, slot, kind);
+    const stream = { slot, line, negotiated: agreement?.negotiated, crypto: agreement?.crypto, secure: isSecure(line) };
+    if (agreement) return stream;
+    firstLive ??= stream;
+  }
+  return firstLive ?? { ...NO_STREAM, slot: ranked[0] ?? -1, secure: kind === 'audio' ? before.secure : undefined };
 }
 
 /** An agreed format, such as bandwidth-efficient AMR, is offered again in the agreed form. */

@@ -8,9 +8,8 @@ const URI_PASSWORD = /(sips?:[^:@<>[\s]*:)[^@<>]*@/gi;
 
 /** Collects the problems of one message. Each reads "subject fault: offending text". */
 export class Findings {
-  readonly #errors: Problem[] = [];
-  readonly #warnings: Problem[] = [];
-  readonly #counts = { error: 0, warning: 0 };
+  /** Made at the first problem, since most messages have none. */
+  #found: Record<Problem['severity'], { readonly listed: Problem[]; count: number }> | undefined;
   #subject = '';
   #rule = '';
   #text = '';
@@ -25,27 +24,28 @@ export class Findings {
 
   /** Of all that were reported, listed or not. */
   get count(): number {
-    return this.#counts.error + this.#counts.warning;
+    return this.#found ? this.#found.error.count + this.#found.warning.count : 0;
   }
 
   error(fault: string, rule?: string): void {
-    this.#add(this.#errors, 'error', fault, rule);
+    this.#add('error', fault, rule);
   }
 
   warning(fault: string, rule?: string): void {
-    this.#add(this.#warnings, 'warning', fault, rule);
+    this.#add('warning', fault, rule);
   }
 
   list(): readonly Problem[] {
-    return this.#errors.length + this.#warnings.length === 0 ? NONE : [...this.#errors, ...this.#warnings];
+    return this.#found ? [...this.#found.error.listed, ...this.#found.warning.listed] : NONE;
   }
 
-  #add(problems: Problem[], severity: Problem['severity'], fault: string, rule = this.#rule): void {
+  #add(severity: Problem['severity'], fault: string, rule = this.#rule): void {
+    const found = (this.#found ??= { error: { listed: [], count: 0 }, warning: { listed: [], count: 0 } })[severity];
     // Repeats count too, so that a flood of one fault costs no more than a few.
-    if (++this.#counts[severity] > MAX_PROBLEMS) return;
+    if (++found.count > MAX_PROBLEMS) return;
     const text = this.#text.slice(0, 10 * QUOTED_LENGTH).replace(URI_PASSWORD, '$1***@');
     const message = `${printable(this.#subject, 40)} ${fault}${text && `: ${printable(text, QUOTED_LENGTH)}`}`;
-    if (!problems.some((problem) => problem.message === message)) problems.push({ severity, message, rule });
+    if (!found.listed.some((problem) => problem.message === message)) found.listed.push({ severity, message, rule });
   }
 }
 

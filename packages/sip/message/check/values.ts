@@ -71,10 +71,13 @@ export function checkParams(
   for (const param of params) {
     const equals = param.indexOf('=');
     const written = equals < 0 ? param : param.slice(0, equals);
-    const name = trimBlanks(written).toLowerCase();
+    const trimmed = trimBlanks(written);
+    // The names that have a check are tokens in lower case.
+    const isKnown = known.has(trimmed);
+    const name = isKnown ? trimmed : trimmed.toLowerCase();
     const value = equals < 0 ? '' : trimBlanks(param, equals + 1);
     if (param === '') findings.error('has an empty parameter');
-    else if (!isToken(trimBlanks(written)))
+    else if (!isKnown && !isToken(trimmed))
       findings.error(`has a parameter name that is not a token, ${shown(written)}`);
     else if (seen.has(name)) findings.error(`repeats the parameter ${shown(name)}`, 'RFC 3261 §7.3.1');
     else if (equals >= 0 && value === '') findings.error(`has "=" and no value for ${shown(name)}`);
