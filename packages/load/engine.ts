@@ -8,6 +8,8 @@ import type { CallFailure, Recording } from './recording.ts';
 const TICK = 10;
 /** A batch that takes longer leaves the rest for later, so that the answers are read meanwhile. */
 const LONGEST_BATCH = 10;
+/** Most of a call's first step runs after the batch, unseen by that limit. A backlog begun at once would outlast T1. */
+const LARGEST_BATCH = 40;
 const BREATHER = 2;
 /** A call that is this late is skipped: begun in a burst, it would be another load than the one asked for. */
 export const MAX_LATENESS = 2000;
@@ -108,13 +110,14 @@ export class Engine {
     const idle = idleTime();
     const hasCaughtUp = idle !== this.#idleAtLastBatch;
     this.#idleAtLastBatch = idle;
+    let begun = 0;
     for (let { next } = arrivals; next && this.#start + next.time <= batchStart; { next } = arrivals) {
       const now = clock.now();
       if (now - batchStart > LONGEST_BATCH) return;
       const lateness = now - this.#start - next.time;
       // A channel has no time to keep, and would be lost with its call.
       const isTooLate = lateness > MAX_LATENESS && plan.objective.kind === 'rate';
-      if (!isTooLate && !hasCaughtUp) return;
+      if (!isTooLate && (!hasCaughtUp || ++begun > LARGEST_BATCH)) return;
       arrivals.take();
       if (isTooLate) recording.skipped(1);
       else this.#begin(next.number, lateness);
