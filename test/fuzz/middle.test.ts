@@ -12,6 +12,7 @@ function tamper({ stack: { sockets } }, alter) {
   const datagramsTo = sockets.datagramsTo.bind(sockets);
   sockets.datagramsTo = (remote) => {
     const flow = datagramsTo(remote);
+    if (Object.hasOwn(flow, 'send')) return flow;
     const send = flow.send.bind(flow);
     return Object.assign(flow, {
       async send(bytes) {
