@@ -14,8 +14,9 @@ import { isSuccess, type Received } from './exchanges.ts';
 import { isReliable } from './judge.ts';
 import { receiveAck } from './receive.ts';
 import { chosenTransport, connectTo, hopsFor, type RoutingOptions } from './routing.ts';
-import { contactFor, timersOf, type TimerOptions } from './send-request.ts';
+import { timersOf, type TimerOptions } from './send-request.ts';
 import { makesDialog, refreshesTarget, trackSentResponse } from './track.ts';
+import { contactFor } from './write-request.ts';
 
 export interface ResponseOptions extends RoutingOptions, TimerOptions {
   /** `'new'` answers with a new To tag, as another branch of a fork would. */
