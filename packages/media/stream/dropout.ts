@@ -42,7 +42,13 @@ export class Dropout {
     if (packets !== this.#packets) {
       this.#packets = packets;
       this.#overdue = 0;
-    } else if (this.answered && this.#isDue && !inComfortNoise && !endsInSilenceFrame) {
+    } else if (
+      this.#overdue < LIMIT.stopped &&
+      this.answered &&
+      this.#isDue &&
+      !inComfortNoise &&
+      !endsInSilenceFrame
+    ) {
       if (this.#overdue < USUAL_WAIT || !this.#actor.floor.explainsSilence(time)) this.#overdue += step;
     }
   }
