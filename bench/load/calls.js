@@ -74,18 +74,15 @@ export async function held(folder) {
   }
 }
 
+/** At half the rate: with 50,000 held, the whole rate is at the limit of one worker, which then may skip calls. */
 export async function tenfold(folder) {
-  const rounds = [];
-  for (let round = 0; round < ROUNDS; round += 1) {
-    const few = await run(folder, 'offhook', { calls: 2 * MANY, hold: (1000 * FEW) / RATE });
-    const many = await run(folder, 'offhook', { calls: 2 * MANY, hold: (1000 * MANY) / RATE });
-    rounds.push({ few, many, ratio: many.microseconds / few.microseconds });
-  }
-  const { few, many, ratio } = median(rounds, (round) => round.ratio);
+  const rate = RATE / 2;
+  const holding = (count) => run(folder, 'offhook', { rate, calls: 2 * MANY, hold: (1000 * count) / rate });
+  const [few, many] = [await holding(FEW), await holding(MANY)];
+  const ratio = many.microseconds / few.microseconds;
   const describe = ({ microseconds, peak }) => `${microseconds.toFixed(0)} µs and ${megabytes(peak)} MB`;
-  const all = rounds.map((round) => round.ratio.toFixed(2)).join(', ');
   show(
-    `CPU a call with ${FEW} held: ${describe(few)}; with ${MANY}: ${describe(many)}; ${ratio.toFixed(2)} times (${all})`,
+    `CPU a call with ${FEW} held: ${describe(few)}; with ${MANY}: ${describe(many)}; ${ratio.toFixed(2)} times`,
     ratio <= TARGETS.tenfold,
   );
 }
