@@ -6,3 +6,4 @@ export { Mistakes } from './mistakes.ts';
 export { readBytes, readTextFile, type ReadTextOptions } from './read.ts';
 export { SchemaSet, type Schema } from './schema.ts';
 export { nearMiss } from './suggest.ts';
+export { isTable } from './schema.ts';
